@@ -1,0 +1,1 @@
+//! The foundation of Millrace.
