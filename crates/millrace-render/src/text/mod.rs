@@ -1,0 +1,20 @@
+//! Fonts, shaping, paragraphs, and the queries that an editor needs.
+
+mod caret;
+mod fonts;
+mod glyphs;
+mod paragraph;
+mod strike;
+mod style;
+
+pub use caret::{Affinity, TextPosition};
+pub use fonts::{FontError, Fonts};
+pub(crate) use glyphs::{GlyphRun, Glyphs};
+pub use paragraph::{LineMetrics, Paragraph};
+pub(crate) use strike::Strike;
+pub use style::{
+    FontFamily, FontWeight, ParagraphStyle, TextAlign, TextDirection, TextSpan, TextStyle,
+};
+
+/// Each run's brush is its colour.
+type Layout = parley::Layout<crate::Color>;

@@ -1,0 +1,393 @@
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use kurbo::{Rect, Size, Vec2};
+use parley::{Alignment, AlignmentOptions};
+
+use super::{Fonts, Glyphs, Layout, ParagraphStyle, TextAlign, TextDirection, TextStyle};
+use crate::Color;
+
+/// Absorbs rounding, so that text laid out at its own width does not wrap.
+const EPSILON: f64 = 0.01;
+const EVERYTHING: Range<f32> = f32::MIN..f32::MAX;
+
+/// Shaped text, broken into lines. Made by [`Fonts::paragraph`] or [`Fonts::rich_paragraph`].
+///
+/// Shaping happens once; [`layout`](Self::layout) at a new width only breaks lines again.
+/// Offsets are bytes of [`text`](Self::text), and positions are from the top left corner.
+#[derive(Clone)]
+pub struct Paragraph {
+    fonts: Fonts,
+    text: Box<str>,
+    styles: Box<[(Range<usize>, TextStyle)]>,
+    options: ParagraphStyle,
+    pub(super) layout: Layout,
+    widths: (f64, f64),
+    /// The width that the text wants, if no line had to wrap for the last layout.
+    unwrapped_width: Option<f64>,
+    size: Size,
+    recolor: Option<Color>,
+    glyphs: OnceLock<Arc<Glyphs>>,
+}
+
+/// One line of a [`Paragraph`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LineMetrics {
+    /// Its bytes, with any newline that ends it.
+    pub range: Range<usize>,
+    /// Its box, without trailing spaces.
+    pub rect: Rect,
+    /// The distance from the paragraph's top to its baseline.
+    pub baseline: f64,
+}
+
+impl Paragraph {
+    pub(super) fn new(
+        fonts: &Fonts,
+        text: Box<str>,
+        styles: Box<[(Range<usize>, TextStyle)]>,
+        options: ParagraphStyle,
+    ) -> Self {
+        let layout = fonts.lock().shape(&text, &styles, options);
+        let mut paragraph = Self {
+            fonts: fonts.clone(),
+            text,
+            styles,
+            options,
+            layout,
+            widths: (f64::NAN, f64::NAN),
+            unwrapped_width: None,
+            size: Size::ZERO,
+            recolor: None,
+            glyphs: OnceLock::new(),
+        };
+        paragraph.layout(0.0, f64::INFINITY);
+        paragraph
+    }
+
+    /// Breaks lines to fit `max_width`, which may be infinite, and returns the size.
+    ///
+    /// The width is the longest line's, kept between the two limits; lines are aligned within it.
+    pub fn layout(&mut self, min_width: f64, max_width: f64) -> Size {
+        let max = if max_width.is_nan() {
+            f64::INFINITY
+        } else {
+            max_width.max(0.0)
+        };
+        let min = if min_width.is_finite() {
+            min_width.clamp(0.0, max)
+        } else {
+            0.0
+        };
+        if self.widths == (min, max) {
+            return self.size;
+        }
+        self.widths = (min, max);
+        let alignment = self.alignment();
+        let flush_left = alignment == Alignment::Left && !self.layout.is_rtl();
+        if let Some(wanted) = self
+            .unwrapped_width
+            .filter(|wanted| flush_left && *wanted <= max)
+        {
+            self.size.width = wanted.max(min);
+            return self.size;
+        }
+
+        self.glyphs = OnceLock::new();
+        self.layout
+            .break_all_lines(max.is_finite().then_some((max + EPSILON) as f32));
+        // Empty text is shaped as a space, to give it a height.
+        let longest = if self.text.is_empty() {
+            0.0
+        } else {
+            f64::from(self.layout.width())
+        };
+        let wrapped = self.layout.lines().any(|line| is_wrapped(&line));
+        self.unwrapped_width = (!wrapped && longest <= max).then_some(longest);
+        let width = if wrapped && (alignment == Alignment::Justify || self.has_hidden_lines()) {
+            max
+        } else {
+            longest.clamp(min, max)
+        };
+        if !flush_left {
+            if width < max {
+                self.layout.break_all_lines(Some((width + EPSILON) as f32));
+            }
+            self.layout.align(alignment, AlignmentOptions::default());
+        }
+        let height = self
+            .shown_lines()
+            .map(|line| f64::from(line.metrics().line_height))
+            .sum();
+        self.size = Size::new(width, height);
+        if self.options.ellipsis && self.has_hidden_lines() {
+            let last = self
+                .line(self.line_count() - 1)
+                .map_or(0.0, |line| line.rect.width());
+            let wanted = last + f64::from(self.ellipsis(self.line_count() - 1).width());
+            if wanted > width && width < max {
+                self.size.width = wanted.min(max);
+                self.layout
+                    .break_all_lines(Some((self.size.width + EPSILON) as f32));
+                self.layout.align(alignment, AlignmentOptions::default());
+            }
+            self.unwrapped_width = None;
+        }
+        self.size
+    }
+
+    /// Draws all of the text in `color` from now on, without shaping it again.
+    pub fn set_color(&mut self, color: Color) {
+        if self.recolor.replace(color) != Some(color) {
+            self.glyphs = OnceLock::new();
+        }
+    }
+
+    /// The whole text, shown or not.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The size from the last layout.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// The distance from the top to the first line's baseline.
+    pub fn baseline(&self) -> f64 {
+        self.line(0).map_or(0.0, |line| line.baseline)
+    }
+
+    /// The base direction: the one asked for, or else the one found in the text.
+    pub fn direction(&self) -> TextDirection {
+        if self.layout.is_rtl() {
+            TextDirection::Rtl
+        } else {
+            TextDirection::Ltr
+        }
+    }
+
+    /// The width of the longest stretch that cannot wrap.
+    pub fn min_intrinsic_width(&self) -> f64 {
+        if self.text.is_empty() {
+            0.0
+        } else {
+            self.layout.calculate_content_widths().min.into()
+        }
+    }
+
+    /// The width at which no line wraps.
+    pub fn max_intrinsic_width(&self) -> f64 {
+        if self.text.is_empty() {
+            0.0
+        } else {
+            self.layout.calculate_content_widths().max.into()
+        }
+    }
+
+    /// Whether some text does not fit: lines past the limit, or a line wider than the paragraph.
+    pub fn overflows(&self) -> bool {
+        let too_wide = f64::from(self.layout.width()) > self.size.width + 2.0 * EPSILON;
+        self.has_hidden_lines() || (too_wide && !self.text.is_empty())
+    }
+
+    /// How many lines are shown. Empty text has one.
+    pub fn line_count(&self) -> usize {
+        self.layout
+            .len()
+            .min(self.options.max_lines.unwrap_or(usize::MAX).max(1))
+    }
+
+    /// A shown line, counted from 0.
+    pub fn line(&self, index: usize) -> Option<LineMetrics> {
+        let line = self
+            .layout
+            .get(index)
+            .filter(|_| index < self.line_count())?;
+        let (metrics, across) = (line.metrics(), self.extent(&line));
+        let (range, length) = (line.text_range(), self.text.len());
+        Some(LineMetrics {
+            range: range.start.min(length)..range.end.min(length),
+            rect: Rect::new(
+                across.start.into(),
+                metrics.block_min_coord.into(),
+                across.end.into(),
+                metrics.block_max_coord.into(),
+            ),
+            baseline: metrics.baseline.into(),
+        })
+    }
+
+    pub(crate) fn glyphs(&self) -> &Arc<Glyphs> {
+        self.glyphs.get_or_init(|| {
+            let mut glyphs = Glyphs::default();
+            for (index, line) in self.shown_lines().enumerate() {
+                let across = self.extent(&line);
+                let too_wide =
+                    f64::from(across.end - across.start) > self.size.width + 2.0 * EPSILON;
+                let continues = index + 1 == self.line_count() && self.has_hidden_lines();
+                if self.options.ellipsis && (too_wide || continues) && !self.text.is_empty() {
+                    self.add_shortened(&mut glyphs, index, line);
+                } else {
+                    glyphs.add_line(
+                        &mut self.fonts.lock().faces,
+                        line,
+                        EVERYTHING,
+                        Vec2::ZERO,
+                        self.recolor,
+                    );
+                }
+            }
+            Arc::new(glyphs)
+        })
+    }
+
+    /// Adds as many of the line's graphemes as leave room for an ellipsis, and the ellipsis.
+    fn add_shortened(&self, glyphs: &mut Glyphs, index: usize, line: parley::Line<'_, Color>) {
+        let (ellipsis, rtl) = (self.ellipsis(index), self.layout.is_rtl());
+        let Some(mark) = ellipsis.get(0) else { return };
+        let (width, mark_width) = (self.size.width as f32, ellipsis.width());
+        let mut clusters: Vec<_> = line.runs().flat_map(|run| run.visual_clusters()).collect();
+        let advance: f32 = clusters.iter().map(parley::Cluster::advance).sum();
+        if rtl {
+            clusters.reverse();
+        }
+        let (mut reached, mut length) = (0.0, 0.0);
+        for (index, cluster) in clusters.iter().enumerate() {
+            reached += cluster.advance();
+            if reached + mark_width > width + EPSILON as f32 {
+                break;
+            }
+            // A ligature is one glyph, so it is kept or dropped whole.
+            let later = if cluster.is_rtl() == rtl {
+                clusters.get(index + 1)
+            } else {
+                Some(cluster)
+            };
+            let splits = later.is_some_and(|later| later.is_ligature_continuation());
+            if !(splits || cluster.is_space_or_nbsp() || cluster.is_hard_line_break()) {
+                length = reached;
+            }
+        }
+        let slack = (width - length - mark_width).max(0.0);
+        let left = slack * self.share_on_left();
+        let (metrics, margin) = (line.metrics(), EPSILON as f32);
+        let (start, end) = (metrics.offset, metrics.offset + advance);
+        let (kept, shift, mark_x) = if rtl {
+            (
+                end - length - margin..f32::MAX,
+                left + mark_width + length - end,
+                left,
+            )
+        } else {
+            (
+                f32::MIN..start + length + margin,
+                left - start,
+                left + length,
+            )
+        };
+        let faces = &mut self.fonts.lock().faces;
+        glyphs.add_line(
+            faces,
+            line,
+            kept,
+            Vec2::new(shift.into(), 0.0),
+            self.recolor,
+        );
+        let drop = metrics.baseline - mark.metrics().baseline;
+        glyphs.add_line(
+            faces,
+            mark,
+            EVERYTHING,
+            Vec2::new(mark_x.into(), drop.into()),
+            self.recolor,
+        );
+    }
+
+    /// An ellipsis in the style that a line ends in.
+    fn ellipsis(&self, line: usize) -> Layout {
+        const MARK: &str = "…";
+        let end = self.line(line).map_or(0, |line| line.range.end);
+        let span = self.styles.partition_point(|(range, _)| range.end < end);
+        let style = self.styles[span.min(self.styles.len() - 1)].1.clone();
+        let mut layout =
+            self.fonts
+                .lock()
+                .shape(MARK, &[(0..MARK.len(), style)], ParagraphStyle::new());
+        layout.break_all_lines(None);
+        layout
+    }
+
+    pub(super) fn empty_line_x(&self) -> f64 {
+        self.size.width * f64::from(self.share_on_left())
+    }
+
+    /// How much of a line's free space goes on its left.
+    fn share_on_left(&self) -> f32 {
+        match self.alignment() {
+            Alignment::Center => 0.5,
+            Alignment::Right => 1.0,
+            Alignment::Justify if self.layout.is_rtl() => 1.0,
+            _ => 0.0,
+        }
+    }
+
+    fn alignment(&self) -> Alignment {
+        match (self.options.align, self.layout.is_rtl()) {
+            (TextAlign::Center, _) => Alignment::Center,
+            (TextAlign::Justify, _) => Alignment::Justify,
+            (TextAlign::Left, _) | (TextAlign::Start, false) | (TextAlign::End, true) => {
+                Alignment::Left
+            }
+            (TextAlign::Right, _) | (TextAlign::Start, true) | (TextAlign::End, false) => {
+                Alignment::Right
+            }
+        }
+    }
+
+    /// Where a line starts and ends across the paragraph, without its trailing spaces.
+    fn extent(&self, line: &parley::Line<'_, Color>) -> Range<f32> {
+        let metrics = line.metrics();
+        if self.text.is_empty() {
+            return self.empty_line_x() as f32..self.empty_line_x() as f32;
+        }
+        if self.options.align == TextAlign::Justify
+            && line.break_reason() == parley::BreakReason::Regular
+        {
+            return 0.0..self.size.width as f32;
+        }
+        let start = metrics.offset
+            + if self.layout.is_rtl() {
+                metrics.hanging_advance
+            } else {
+                0.0
+            };
+        start..start + metrics.advance - metrics.hanging_advance
+    }
+
+    fn shown_lines(&self) -> impl Iterator<Item = parley::Line<'_, Color>> {
+        self.layout.lines().take(self.line_count())
+    }
+
+    fn has_hidden_lines(&self) -> bool {
+        self.line_count() < self.layout.len()
+    }
+}
+
+fn is_wrapped(line: &parley::Line<'_, Color>) -> bool {
+    matches!(
+        line.break_reason(),
+        parley::BreakReason::Regular | parley::BreakReason::Emergency
+    )
+}
+
+impl fmt::Debug for Paragraph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Paragraph")
+            .field("text", &self.text)
+            .field("size", &self.size)
+            .finish()
+    }
+}

@@ -1,0 +1,5 @@
+//! Tests of the public API.
+
+mod color;
+mod editing;
+mod paragraph;
