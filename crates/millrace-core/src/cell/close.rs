@@ -1,0 +1,96 @@
+//! Closing a cell.
+
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::deliver::Notice;
+use super::{Shared, StateCell};
+use crate::agenda;
+use crate::failure::{Failure, FailureKind};
+use crate::lanes::{Closing, Control};
+use crate::source::State;
+
+impl<S: State> StateCell<S> {
+    pub(crate) fn close_now(&self) -> Closing {
+        self.shared.close();
+        Closing::of(self.shared.work.get())
+    }
+
+    pub(crate) fn close_when_idle(&self) -> Closing {
+        match self.shared.work.get() {
+            Some(work) if work.drain() => Closing::of(Some(work)),
+            _ => self.close_now(),
+        }
+    }
+
+    pub(crate) fn has_closed(&self) -> bool {
+        self.shared.inner.lock().closed
+    }
+
+    /// The mailbox of the cell's work, made on first use.
+    pub(crate) fn work(&self, make: impl FnOnce() -> Arc<dyn Control>) -> &Arc<dyn Control> {
+        if let Some(work) = self.shared.work.get() {
+            return work;
+        }
+        // Under the lock, so that a close either finds the mailbox or is seen here.
+        let made = make();
+        let inner = self.shared.inner.lock();
+        if inner.closed {
+            made.close();
+        }
+        self.shared.work.get_or_init(|| made)
+    }
+}
+
+impl<S: State> Shared<S> {
+    /// Never waits, as it runs when a handle drops.
+    pub(super) fn close(self: &Arc<Self>) {
+        let _hold = agenda::hold();
+        let mut inner = self.inner.lock();
+        if std::mem::replace(&mut inner.closed, true) {
+            return;
+        }
+        let is_being_edited = inner.value.is_none();
+        drop(inner);
+        if let Some(work) = self.work.get() {
+            work.close();
+        }
+        if !is_being_edited {
+            self.end();
+        }
+    }
+
+    /// Tells hooks and observers of the close, and lets the listeners go once they have heard all.
+    pub(super) fn end(self: &Arc<Self>) {
+        let mut inner = self.inner.lock();
+        if self.info.is_observed() {
+            inner.notices.push_back(Notice::Closed);
+        }
+        if !(inner.notices.is_empty() && inner.roster.is_empty()) {
+            self.schedule_delivery(&inner);
+        }
+        let Some(hooks) = inner.hooks.take() else {
+            return;
+        };
+        let last = inner.current().clone().into_arc();
+        drop(inner);
+        for (hook, _) in hooks.iter() {
+            self.info.contain("a hook", || hook.closed(last.clone()));
+        }
+    }
+
+    #[cold]
+    pub(super) fn report_closed(&self, what: &str, place: &Location<'_>) {
+        self.info.report(&Failure::after_close(what, place));
+    }
+}
+
+impl Failure {
+    pub(crate) fn after_close(what: &str, place: &Location<'_>) -> Self {
+        let message = format!(
+            "{what} at {place} came after the source closed, and was ignored. Keep a handle for as long \
+             as the source is used, or check `is_closed` first."
+        );
+        Self::new(FailureKind::Closed, message)
+    }
+}

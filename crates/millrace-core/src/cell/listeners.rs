@@ -1,0 +1,153 @@
+//! A cell's listeners: adding and removing them.
+
+use std::any::{Any, TypeId};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use super::{Shared, StateCell};
+use crate::agenda;
+use crate::held::Held;
+use crate::source::State;
+use crate::subscription::{Subscription, Unsubscribe};
+
+type Note<'a> = Option<&'a (dyn Any + Send)>;
+type OnState<S> = Box<dyn FnMut(&Held<S>, Note<'_>) + Send>;
+type OnEffect = Box<dyn FnMut(&dyn Any) + Send>;
+
+/// Only the delivering thread calls a listener, so it may be `FnMut` and need not be `Sync`.
+pub(crate) enum Callback<S> {
+    State(OnState<S>),
+    Effect(Box<(TypeId, OnEffect)>),
+    /// Never called: it is dropped when the cell closes.
+    UntilClose(#[expect(dead_code, reason = "held for its destructor")] Box<dyn Send>),
+}
+
+impl<S> Callback<S> {
+    pub(crate) fn state(listener: impl FnMut(&Held<S>, Note<'_>) + Send + 'static) -> Self {
+        Self::State(Box::new(listener))
+    }
+
+    pub(crate) fn effect<E: 'static>(mut listener: impl FnMut(&E) + Send + 'static) -> Self {
+        let typed = move |effect: &dyn Any| effect.downcast_ref().map_or((), &mut listener);
+        Self::Effect(Box::new((TypeId::of::<E>(), Box::new(typed))))
+    }
+
+    pub(super) fn effect_type(&self) -> Option<TypeId> {
+        match self {
+            Self::Effect(effect) => Some(effect.0),
+            _ => None,
+        }
+    }
+}
+
+pub(super) struct Listener<S> {
+    id: u64,
+    /// The revision it found. It hears only later ones, even if earlier ones are still queued.
+    pub(super) after: u64,
+    /// Empty once removed.
+    pub(super) callback: Option<Callback<S>>,
+}
+
+/// Listeners in the order they were added. Removal leaves a gap, so it costs no shifting.
+pub(super) struct Roster<S> {
+    pub(super) listeners: Vec<Listener<S>>,
+    gaps: usize,
+}
+
+impl<S> Default for Roster<S> {
+    #[inline]
+    fn default() -> Self {
+        Self {
+            listeners: Vec::new(),
+            gaps: 0,
+        }
+    }
+}
+
+impl<S> Roster<S> {
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.listeners.is_empty()
+    }
+
+    /// Whether enough listeners have left that the gaps are worth closing.
+    #[inline]
+    pub(super) fn has_gaps(&self) -> bool {
+        self.gaps * 2 > self.listeners.len()
+    }
+
+    pub(super) fn remove(&mut self, id: u64) -> Option<Callback<S>> {
+        let found = self.listeners.binary_search_by_key(&id, |entry| entry.id);
+        let callback = self.listeners[found.ok()?].callback.take()?;
+        self.gaps += 1;
+        Some(callback)
+    }
+
+    pub(super) fn close_gaps(&mut self) {
+        if self.has_gaps() {
+            self.listeners.retain(|entry| entry.callback.is_some());
+            self.gaps = 0;
+        }
+    }
+
+    pub(super) fn append(&mut self, later: &mut Self) {
+        self.listeners.append(&mut later.listeners);
+        self.gaps += std::mem::take(&mut later.gaps);
+    }
+
+    pub(super) fn hears(&self, effect: TypeId) -> bool {
+        let mut callbacks = self.listeners.iter().flat_map(|entry| &entry.callback);
+        callbacks.any(|callback| callback.effect_type() == Some(effect))
+    }
+}
+
+impl<S: State> StateCell<S> {
+    /// Listens to every later state with the note that [`update_noting`](Self::update_noting) gave
+    /// it. A state written in any other way has none.
+    #[track_caller]
+    pub fn listen_to_notes<Note: 'static>(
+        &self,
+        mut listener: impl FnMut(&S, Option<&Note>) + Send + 'static,
+    ) -> Subscription {
+        self.subscribe(|_| {
+            Callback::state(move |state, note| listener(state, note.and_then(|n| n.downcast_ref())))
+        })
+    }
+
+    /// Adds the listener that `make` builds from the current state. `make` runs under the lock.
+    #[track_caller]
+    pub(crate) fn subscribe(&self, make: impl FnOnce(Held<S>) -> Callback<S>) -> Subscription {
+        let _hold = agenda::hold();
+        let mut inner = self.shared.lock_to_read();
+        let callback = make(inner.current().clone());
+        let has_backlog = (callback.effect_type()).is_some_and(|kind| inner.requeue_effects(kind));
+        let (id, after) = (inner.next_listener, inner.revision);
+        inner.next_listener += 1;
+        inner.roster.listeners.push(Listener {
+            id,
+            after,
+            callback: Some(callback),
+        });
+        // Delivery on a closed cell ends by dropping the listeners, which ends their streams.
+        if has_backlog || inner.closed {
+            self.shared.schedule_delivery(&inner);
+        }
+        drop(inner);
+        let source = Arc::downgrade(&self.shared);
+        Subscription::listening(source, id)
+    }
+}
+
+impl<S: State> Unsubscribe for Shared<S> {
+    fn unsubscribe(&self, listener: u64) {
+        let mut inner = self.inner.lock();
+        let removed = inner.roster.remove(listener);
+        inner.roster.close_gaps();
+        if removed.is_none() && inner.delivering {
+            inner.removals.push(listener);
+            self.has_removals.store(true, Ordering::Release);
+        }
+        drop(inner);
+        drop(removed);
+    }
+}

@@ -1,0 +1,265 @@
+//! Values derived from other sources.
+
+use std::any::Any;
+use std::fmt;
+use std::panic::{Location, resume_unwind};
+use std::sync::Arc;
+
+use super::arena::{
+    Body, GRAPH, Graph, Litter, Locked, NONE, Node, NodeHandle, NodeId, Status, unlock,
+};
+use super::frame::{self, Read};
+use super::mirror::{Audience, Upstream};
+use super::refresh::{refresh, wait_for, with_stack_room};
+use crate::agenda::{self, Hold};
+use crate::claim::Stuck;
+use crate::held::Held;
+use crate::info::{SourceInfo, SourceKind};
+use crate::observer::Value;
+use crate::source::{Origin, Reader, Source, State};
+use crate::sync::Lock;
+
+/// Reads nested less deeply than this do not check how much stack is left.
+const SHALLOW: u32 = 8;
+
+/// A value derived from other sources of any kind: lazy, cached, and never out of date.
+///
+/// It depends on whatever its closure read the last time it ran, and runs again only when one of
+/// those has changed and it is read. A result equal to the last wakes nobody.
+///
+/// ```
+/// # use millrace_core::{Computed, Source};
+/// let width = Computed::new(|| 4);
+/// let area = Computed::new(move || width.get() * width.get());
+/// assert_eq!(area.get(), 16);
+/// ```
+#[derive(Clone)]
+pub struct Computed<T: State> {
+    /// The node's id, at hand without following the pointer.
+    id: NodeId,
+    pub(super) shared: Arc<Shared<T>>,
+}
+
+pub(super) struct Shared<T: State> {
+    _node: NodeHandle,
+    pub(super) info: SourceInfo,
+    pub(super) equal: fn(&T, &T) -> bool,
+    pub(super) audience: Lock<Audience<T>>,
+    pub(super) upstream: Option<Box<dyn Upstream>>,
+}
+
+struct Formula<T, F> {
+    compute: F,
+    last: Option<Held<T>>,
+    info: SourceInfo,
+}
+
+impl<T: State + PartialEq> Computed<T> {
+    /// Derives a value with `compute`, which does not run until the value is read.
+    #[track_caller]
+    pub fn new(compute: impl FnMut() -> T + Send + 'static) -> Self {
+        Self::build(Self::new_info(), compute, None)
+    }
+
+    #[track_caller]
+    pub(crate) fn selecting<S: State>(
+        source: Reader<S>,
+        mut select: impl FnMut(&S) -> T + Send + 'static,
+    ) -> Self {
+        let upstream = Box::new(source.clone());
+        Self::build(
+            Self::new_info(),
+            move || source.with(&mut select),
+            Some(upstream),
+        )
+    }
+
+    #[track_caller]
+    fn new_info() -> SourceInfo {
+        SourceInfo::new(SourceKind::Computed, std::any::type_name::<T>())
+    }
+
+    pub(crate) fn build(
+        info: SourceInfo,
+        compute: impl FnMut() -> T + Send + 'static,
+        upstream: Option<Box<dyn Upstream>>,
+    ) -> Self {
+        info.tell(|observer| observer.on_create(&info, Value::HIDDEN));
+        let mut node = Node::stale(false);
+        node.info = Some(info.clone());
+        node.body = Some(Box::new(Formula {
+            compute,
+            last: None,
+            info: info.clone(),
+        }));
+        let node = NodeHandle::new(node);
+        Self {
+            id: node.id(),
+            shared: Arc::new(Shared {
+                _node: node,
+                info,
+                equal: T::eq,
+                audience: Lock::default(),
+                upstream,
+            }),
+        }
+    }
+}
+
+impl<T: State + PartialEq, F: FnMut() -> T + Send> Body for Formula<T, F> {
+    fn run(&mut self) -> bool {
+        let value = (self.compute)();
+        if self.last.as_deref() == Some(&value) {
+            return false;
+        }
+        if self.info.is_observed()
+            && let Some(last) = self.last.as_deref()
+        {
+            (self.info).tell_change(None, Value::of(last), Value::of(&value));
+        }
+        self.last = Some(Held::new(value));
+        true
+    }
+
+    fn publish(&mut self, slot: &mut Option<Box<dyn Any + Send>>, litter: &mut Litter) {
+        let value = self.last.clone().expect("it has run");
+        match slot.as_mut().and_then(|slot| slot.downcast_mut()) {
+            Some(published) => {
+                if let Held::<T>::Shared(old) = std::mem::replace(published, value) {
+                    litter.push(Box::new(old));
+                }
+            }
+            None => *slot = Some(Box::new(value)),
+        }
+    }
+}
+
+impl<T: State> Computed<T> {
+    #[inline]
+    #[track_caller]
+    pub(crate) fn read(&self) -> Held<T> {
+        let mut hold = None;
+        let graph = lock_fresh(self.id, &mut hold);
+        let value = graph[self.id].value.as_ref();
+        let value = value.and_then(|value| value.downcast_ref::<Held<T>>());
+        let value = value.expect("a fresh node has its value").clone();
+        unlock(graph);
+        value
+    }
+
+    #[inline]
+    pub(crate) fn source_info(&self) -> &SourceInfo {
+        &self.shared.info
+    }
+}
+
+/// Locks the graph with the node up to date, and records the read.
+#[inline]
+#[track_caller]
+fn lock_fresh(id: NodeId, hold: &mut Option<Hold>) -> Locked {
+    let read = frame::is_tracking().then(|| frame::note(id));
+    let mut graph = GRAPH.lock();
+    // The edge comes first, so that a write during the refresh reaches the reader too.
+    let position = match read {
+        Some(Read::Expected(position)) => Some(position),
+        Some(Read::New) => Some(frame::add_input(&mut graph, id)),
+        Some(Read::Repeated) | None => None,
+    };
+    let node = &graph[id];
+    if node.status != Status::Fresh || node.claim.is_held() || node.failure.is_some() {
+        *hold = Some(agenda::hold());
+        graph = bring_up_to_date(graph, id);
+    }
+    let node = &graph[id];
+    if let Some(position) = position {
+        frame::set_seen(position, node.version);
+    }
+    if node.failure.is_some() {
+        pass_on_panic(graph, id);
+    }
+    graph
+}
+
+#[track_caller]
+fn bring_up_to_date(mut graph: Locked, id: NodeId) -> Locked {
+    if !graph[id].claim.is_free() {
+        let verdict;
+        (graph, verdict) = wait_for(graph, id);
+        if let Err(stuck) = verdict {
+            fail_stuck(graph, id, stuck);
+        }
+    }
+    let node = &graph[id];
+    let must_retry = (node.failure.as_ref()).is_some_and(|failure| !failure.is_current());
+    if node.status == Status::Fresh && !must_retry {
+        return graph;
+    }
+    graph.claim(id, frame::running_node());
+    graph[id].must_run |= must_retry;
+    if agenda::depth() < SHALLOW {
+        refresh(graph, id)
+    } else {
+        with_stack_room(|| refresh(graph, id))
+    }
+}
+
+#[cold]
+fn pass_on_panic(graph: Locked, id: NodeId) -> ! {
+    let failure = graph[id].failure.as_ref();
+    let message = failure.map(|failure| failure.message.clone());
+    unlock(graph);
+    resume_unwind(Box::new(message.unwrap_or_default()))
+}
+
+#[cold]
+#[track_caller]
+fn fail_stuck(graph: Locked, id: NodeId, stuck: Stuck) -> ! {
+    let names = match stuck {
+        Stuck::HeldByThisThread => cycle_through(&graph, id),
+        Stuck::Deadlock => graph[id].info.iter().cloned().collect(),
+    };
+    unlock(graph);
+    let names: Vec<String> = names.iter().map(SourceInfo::to_string).collect();
+    let (names, place) = (names.join(" -> "), Location::caller());
+    match stuck {
+        Stuck::HeldByThisThread => panic!(
+            "computed values form a cycle, closed by the read at {place}: {names}. A value cannot \
+             depend on itself: remove one of these reads."
+        ),
+        Stuck::Deadlock => panic!(
+            "reading {names} at {place} would deadlock: another thread is computing it, and waits \
+             for something that this thread is computing or changing. Look for a cycle, and read \
+             computed values before an update, not inside it."
+        ),
+    }
+}
+
+/// The nodes from `id` to the one that is reading it again, and then `id`.
+fn cycle_through(graph: &Graph, id: NodeId) -> Vec<SourceInfo> {
+    let mut cycle = vec![id];
+    let mut reader = frame::running_node();
+    while reader != id && reader != NONE {
+        cycle.push(reader);
+        reader = graph[reader].waiter;
+    }
+    cycle.push(id);
+    let nodes = cycle.into_iter().rev();
+    nodes.filter_map(|node| graph[node].info.clone()).collect()
+}
+
+impl<T: State> Source for Computed<T> {
+    type State = T;
+
+    #[inline]
+    fn origin(&self) -> Origin<'_, T> {
+        Origin::computed(self)
+    }
+}
+
+/// Shows the name only: printing must not run the closure.
+impl<T: State> fmt::Debug for Computed<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple(&self.shared.info.name())
+            .finish_non_exhaustive()
+    }
+}

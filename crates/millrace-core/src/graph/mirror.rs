@@ -1,0 +1,151 @@
+//! Listening to a computed value.
+//!
+//! While anyone listens, a reaction copies the value into a cell. So its listeners and streams
+//! follow the rules of every other source, and it turns lazy again when the last one leaves.
+
+use std::sync::{Arc, OnceLock, Weak};
+
+use super::computed::{Computed, Shared};
+use super::frame::untracked;
+use super::reaction::Reaction;
+use crate::agenda;
+use crate::cell::{Callback, StateCell};
+use crate::lanes::Closing;
+use crate::source::{Source, State};
+use crate::subscription::Subscription;
+
+pub(super) struct Audience<T: State> {
+    mirror: Weak<Mirror<T>>,
+    closed: bool,
+}
+
+impl<T: State> Default for Audience<T> {
+    fn default() -> Self {
+        Self {
+            mirror: Weak::new(),
+            closed: false,
+        }
+    }
+}
+
+pub(crate) struct Mirror<T: State> {
+    copier: Reaction,
+    cell: StateCell<T>,
+    upstream: OnceLock<Subscription>,
+}
+
+/// The source that a selection closes with.
+pub(crate) trait Upstream: Send + Sync {
+    fn hold_until_close(&self, guard: Box<dyn Send>) -> Subscription;
+    fn has_closed(&self) -> bool;
+}
+
+impl<S: Source> Upstream for S {
+    fn hold_until_close(&self, guard: Box<dyn Send>) -> Subscription {
+        self.origin().subscribe(Callback::UntilClose(guard)).1
+    }
+
+    fn has_closed(&self) -> bool {
+        self.is_closed()
+    }
+}
+
+impl<T: State> Mirror<T> {
+    pub(crate) fn cell(&self) -> &StateCell<T> {
+        &self.cell
+    }
+
+    fn close(&self) {
+        self.copier.run_if_stale();
+        self.cell.close_now();
+    }
+}
+
+struct CloseOnDrop<T: State>(Weak<Mirror<T>>);
+
+impl<T: State> Drop for CloseOnDrop<T> {
+    fn drop(&mut self) {
+        if let Some(mirror) = self.0.upgrade() {
+            mirror.close();
+        }
+    }
+}
+
+impl<T: State> Computed<T> {
+    /// The mirror, holding the current value.
+    pub(crate) fn mirror(&self) -> Arc<Mirror<T>> {
+        let existing = self.shared.audience.lock().mirror.upgrade();
+        let mirror = existing.unwrap_or_else(|| self.create_mirror());
+        mirror.copier.run_if_stale();
+        mirror
+    }
+
+    fn create_mirror(&self) -> Arc<Mirror<T>> {
+        let info = &self.shared.info;
+        let value = untracked(|| self.read());
+        let cell = StateCell::new(info.for_errors_only(), value, Some(self.shared.equal));
+        let (computed, copy) = (self.clone(), cell.unowned());
+        let copier = Reaction::new(info.clone(), move || {
+            if !copy.has_closed() {
+                copy.replace_held(computed.read());
+            }
+        });
+        let mirror = Arc::new(Mirror {
+            copier,
+            cell,
+            upstream: OnceLock::new(),
+        });
+
+        let mut audience = self.shared.audience.lock();
+        if let Some(made_meanwhile) = audience.mirror.upgrade() {
+            drop(audience);
+            return made_meanwhile;
+        }
+        audience.mirror = Arc::downgrade(&mirror);
+        let is_closed = audience.closed;
+        drop(audience);
+        if is_closed {
+            mirror.close();
+        } else if let Some(upstream) = &self.shared.upstream {
+            let guard = Box::new(CloseOnDrop(Arc::downgrade(&mirror)));
+            let _ = mirror.upstream.set(upstream.hold_until_close(guard));
+        }
+        mirror
+    }
+
+    pub(crate) fn close_now(&self) -> Closing {
+        self.shared.close();
+        Closing::of(None)
+    }
+
+    pub(crate) fn has_closed(&self) -> bool {
+        let is_closed = self.shared.audience.lock().closed;
+        is_closed || (self.shared.upstream.as_ref()).is_some_and(|source| source.has_closed())
+    }
+}
+
+impl<T: State> Shared<T> {
+    fn close(&self) {
+        let mut audience = self.audience.lock();
+        if std::mem::replace(&mut audience.closed, true) {
+            return;
+        }
+        let mirror = audience.mirror.upgrade();
+        drop(audience);
+        let _hold = agenda::hold();
+        if let Some(mirror) = mirror {
+            mirror.close();
+        }
+        self.info.tell(|observer| observer.on_close(&self.info));
+    }
+}
+
+impl<T: State> Drop for Shared<T> {
+    fn drop(&mut self) {
+        self.close();
+        // A chain of selections would otherwise be dropped by recursion.
+        if let Some(upstream) = self.upstream.take() {
+            super::refresh::with_stack_room(|| drop(upstream));
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Tracking for code that its owner runs when it chooses, such as a widget's `build`.
+
+use std::fmt;
+use std::panic::resume_unwind;
+use std::sync::Arc;
+
+use super::arena::{GRAPH, Locked, Node, NodeHandle, Status, unlock};
+use super::frame;
+use super::refresh::{check, wait_for};
+use crate::agenda;
+
+/// Remembers what a piece of code read, and calls back when any of it may have changed.
+///
+/// This is how a GUI follows sources: draw inside [`track`](Self::track), and ask for a redraw in
+/// the callback. Dropping the tracker unsubscribes.
+///
+/// ```
+/// # use millrace_core::{Computed, Source, Tracker};
+/// let title = Computed::new(|| "Todos");
+/// let tracker = Tracker::new(|| println!("please redraw"));
+/// assert!(tracker.is_stale());
+/// tracker.track(|| println!("{}", title.get()));
+/// assert!(!tracker.is_stale());
+/// ```
+pub struct Tracker(NodeHandle);
+
+impl Tracker {
+    /// `wake` is called on the writing thread with no lock held, and then not again until
+    /// [`track`](Self::track) has run or [`is_stale`](Self::is_stale) has answered `false`.
+    pub fn new(wake: impl Fn() + Send + Sync + 'static) -> Self {
+        let mut node = Node::stale(true);
+        node.wake = Some(Arc::new(wake));
+        Self(NodeHandle::new(node))
+    }
+
+    /// Runs `code`, and depends on what it reads in place of what the last run read.
+    ///
+    /// # Panics
+    ///
+    /// If called inside this tracker's own `track`.
+    #[track_caller]
+    pub fn track<R>(&self, code: impl FnOnce() -> R) -> R {
+        let hold = agenda::hold();
+        let id = self.0.id();
+        let mut graph = self.claim();
+        let inputs = std::mem::take(&mut graph[id].inputs);
+        unlock(graph);
+
+        let (result, frame) = frame::record(id, inputs, code);
+
+        let mut graph = GRAPH.lock();
+        graph.keep_inputs(id, frame);
+        graph.release(id);
+        unlock(graph);
+        drop(hold);
+        result.unwrap_or_else(|payload| resume_unwind(payload))
+    }
+
+    /// Whether anything that was read has really changed, or nothing has been tracked yet.
+    ///
+    /// This brings computed values up to date; one that comes out equal is no change.
+    ///
+    /// # Panics
+    ///
+    /// If called inside this tracker's own `track`.
+    #[track_caller]
+    pub fn is_stale(&self) -> bool {
+        let _hold = agenda::hold();
+        let id = self.0.id();
+        let mut graph = check(self.claim(), id);
+        let is_stale = graph[id].must_run;
+        if is_stale {
+            // The caller knows, so it needs no wake-up.
+            graph[id].status = Status::Stale;
+            graph[id].claim.release();
+        } else {
+            graph.release(id);
+        }
+        unlock(graph);
+        is_stale
+    }
+
+    #[track_caller]
+    fn claim(&self) -> Locked {
+        let (mut graph, id) = (GRAPH.lock(), self.0.id());
+        if !graph[id].claim.is_free() {
+            let verdict;
+            (graph, verdict) = wait_for(graph, id);
+            if verdict.is_err() {
+                unlock(graph);
+                panic!("a Tracker was used inside its own `track`. Give the inner code its own.");
+            }
+        }
+        graph.claim(id, frame::running_node());
+        graph
+    }
+}
+
+impl fmt::Debug for Tracker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tracker").finish_non_exhaustive()
+    }
+}

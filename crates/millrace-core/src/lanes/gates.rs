@@ -1,0 +1,119 @@
+//! The schedule's timers: debounces, throttle windows and timeouts.
+
+use std::time::Duration;
+
+use tokio::time::Instant;
+
+use super::job::{JobId, NONE, Phase, Stop};
+use super::schedule::{DefaultLane, Schedule};
+use super::ticket::Outcome;
+
+/// What holds events back until a deadline.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Gate {
+    Debounce(JobId),
+    Window { lane: u32 },
+}
+
+/// A wait too long for the clock, such as `Duration::MAX`, is one that never ends.
+fn after(start: Instant, wait: Duration) -> Instant {
+    const A_CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
+    start + wait.min(A_CENTURY)
+}
+
+impl<E, L: DefaultLane> Schedule<E, L> {
+    /// The first gate that an event with timing meets.
+    pub(super) fn debounce(&mut self, id: JobId, now: Instant) {
+        let job = &mut self.jobs[id as usize];
+        let options = job.transformer.options.get_or_insert_default();
+        let Some(quiet) = options.debounce else {
+            return self.throttle(id, now);
+        };
+        let deadline = *options.deadline.insert(after(now, quiet));
+        job.phase = Phase::Debouncing;
+        self.gates
+            .insert((deadline, job.number, Gate::Debounce(id)));
+        let lane = job.lane as usize;
+        self.drop_gated(self.lanes[lane].debouncing);
+        self.lanes[lane].debouncing = id;
+    }
+
+    fn throttle(&mut self, id: JobId, now: Instant) {
+        let job = &mut self.jobs[id as usize];
+        let options = job.transformer.options.get_or_insert_default();
+        let Some(window) = options.throttle else {
+            return self.judge(id);
+        };
+        let (lane_id, lane) = (job.lane, &mut self.lanes[job.lane as usize]);
+        if !lane.is_throttled {
+            lane.is_throttled = true;
+            let gate = Gate::Window { lane: lane_id };
+            self.gates.insert((after(now, window), job.number, gate));
+            self.judge(id);
+        } else if options.keeps_latest {
+            job.phase = Phase::Trailing;
+            let replaced = lane.trailing;
+            self.drop_gated(replaced);
+            self.lanes[lane_id as usize].trailing = id;
+        } else {
+            self.turn_away(id, Outcome::Dropped);
+        }
+    }
+
+    fn drop_gated(&mut self, id: JobId) {
+        if id != NONE {
+            self.turn_away(id, Outcome::Dropped);
+        }
+    }
+
+    /// Opens the earliest gate if it is due by `now`, and says whether it did.
+    pub(super) fn open_next_gate(&mut self, now: Instant) -> bool {
+        let Some(&(deadline, _, gate)) = self.gates.first().filter(|first| first.0 <= now) else {
+            return false;
+        };
+        self.gates.pop_first();
+        let released = match gate {
+            Gate::Debounce(id) => {
+                let lane = self.jobs[id as usize].lane;
+                std::mem::replace(&mut self.lanes[lane as usize].debouncing, NONE)
+            }
+            Gate::Window { lane: id } => {
+                let lane = &mut self.lanes[id as usize];
+                lane.is_throttled = false;
+                let trailing = std::mem::replace(&mut lane.trailing, NONE);
+                self.drop_lane_if_idle(id);
+                trailing
+            }
+        };
+        if released != NONE {
+            self.jobs[released as usize].phase = Phase::Arriving;
+            self.throttle(released, deadline);
+        }
+        true
+    }
+
+    #[inline]
+    pub(super) fn start_timeout(&mut self, id: JobId, now: impl FnOnce() -> Instant) {
+        let job = &mut self.jobs[id as usize];
+        if let Some(options) = &mut job.transformer.options
+            && let Some(limit) = options.timeout
+        {
+            let deadline = *options.deadline.insert(after(now(), limit));
+            self.timeouts.insert((deadline, job.number, id));
+        }
+    }
+
+    pub(super) fn expire_timeouts(&mut self, now: Instant) {
+        while let Some(&(_, _, id)) = self.timeouts.first().filter(|first| first.0 <= now) {
+            self.timeouts.pop_first();
+            self.stop(id, Stop::TimedOut);
+        }
+    }
+
+    #[inline]
+    pub(super) fn next_deadline(&self) -> Option<Instant> {
+        let gate = self.gates.first().map(|first| first.0);
+        let timeout = self.timeouts.first().map(|first| first.0);
+        gate.into_iter().chain(timeout).min()
+    }
+}

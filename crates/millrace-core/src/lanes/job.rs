@@ -1,0 +1,144 @@
+//! One event on its way through a lane, and the lists that hold such jobs.
+
+use slab::Slab;
+
+use super::ticket::{Outcome, Reply};
+use super::transformer::Transformer;
+use crate::info::SourceInfo;
+use crate::observer::EventInfo;
+
+pub(super) type JobId = u32;
+pub(super) const NONE: u32 = u32::MAX;
+
+/// An event as it is posted.
+pub(crate) struct Arrival<E> {
+    pub(super) event: E,
+    pub(super) transformer: Transformer,
+    pub(super) receipt: Receipt,
+}
+
+#[cfg(all(test, millrace_loom))]
+impl<E> Arrival<E> {
+    pub(crate) fn unobserved(event: E, transformer: Transformer, reply: Reply) -> Self {
+        let observed = None;
+        let receipt = Receipt { reply, observed };
+        Self {
+            event,
+            transformer,
+            receipt,
+        }
+    }
+}
+
+/// Who is to hear the event's outcome.
+pub(super) struct Receipt {
+    pub(super) reply: Reply,
+    pub(super) observed: Option<EventInfo>,
+}
+
+impl Receipt {
+    #[inline]
+    pub(super) fn settle(mut self, source: &SourceInfo, outcome: Outcome) {
+        if let Some(event) = &self.observed {
+            event.tell_outcome(source, &outcome);
+        }
+        self.reply.resolve(outcome);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Phase {
+    /// Being judged, and in no list.
+    Arriving,
+    Debouncing,
+    /// Waiting for a throttle's window to end.
+    Trailing,
+    /// Waiting for room in its lane.
+    Queued,
+    /// Has room, and is about to be started.
+    Ready,
+    Running,
+    /// Its future is gone, but it still holds its place in the lane.
+    Ended,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stop {
+    Cancelled,
+    TimedOut,
+}
+
+pub(super) struct Job<E> {
+    /// Taken when the handler starts.
+    pub(super) event: Option<E>,
+    pub(super) transformer: Transformer,
+    pub(super) receipt: Receipt,
+    /// Its place in the order of arrival.
+    pub(super) number: u64,
+    pub(super) lane: u32,
+    /// Where its future is, while it runs.
+    pub(super) slot: u32,
+    pub(super) phase: Phase,
+    /// Why a running job is to be stopped.
+    pub(super) stop: Option<Stop>,
+    previous: JobId,
+    pub(super) next: JobId,
+}
+
+impl<E> Job<E> {
+    #[inline]
+    pub(super) fn new(arrival: Arrival<E>, number: u64, lane: u32) -> Self {
+        Self {
+            event: Some(arrival.event),
+            transformer: arrival.transformer,
+            receipt: arrival.receipt,
+            number,
+            lane,
+            slot: NONE,
+            phase: Phase::Arriving,
+            stop: None,
+            previous: NONE,
+            next: NONE,
+        }
+    }
+}
+
+/// Jobs in order, linked through themselves: any can leave at no cost, and a lane allocates nothing.
+pub(super) struct JobList {
+    pub(super) first: JobId,
+    last: JobId,
+    pub(super) len: u32,
+}
+
+impl JobList {
+    pub(super) const EMPTY: Self = Self {
+        first: NONE,
+        last: NONE,
+        len: 0,
+    };
+
+    #[inline]
+    pub(super) fn push<E>(&mut self, jobs: &mut Slab<Job<E>>, id: JobId) {
+        let job = &mut jobs[id as usize];
+        (job.previous, job.next) = (self.last, NONE);
+        match std::mem::replace(&mut self.last, id) {
+            NONE => self.first = id,
+            last => jobs[last as usize].next = id,
+        }
+        self.len += 1;
+    }
+
+    #[inline]
+    pub(super) fn remove<E>(&mut self, jobs: &mut Slab<Job<E>>, id: JobId) {
+        let Job { previous, next, .. } = jobs[id as usize];
+        match previous {
+            NONE => self.first = next,
+            previous => jobs[previous as usize].next = next,
+        }
+        match next {
+            NONE => self.last = previous,
+            next => jobs[next as usize].previous = previous,
+        }
+        self.len -= 1;
+    }
+}

@@ -1,0 +1,107 @@
+//! Async work under a transformer, for the primitives that have no events of their own.
+
+use std::fmt;
+use std::future::Future;
+use std::panic::Location;
+
+use futures::future::BoxFuture;
+
+use super::ticket::Ticket;
+use super::transformer::Transformer;
+use super::worker::{Lanes, Worker};
+use crate::cell::StateCell;
+use crate::failure::HandlerResult;
+use crate::source::{State, Writable};
+
+/// Runs async work on a cubit, change notifier, store or observable, as a bloc runs its events.
+pub trait Run: Writable {
+    /// A handle that does not keep the source open; nor do its clones.
+    ///
+    /// Give one to a listener or a task that the source itself owns, so that dropping your last
+    /// handle still closes it.
+    #[must_use]
+    fn unowned(&self) -> Self;
+
+    /// Queues `work` under `transformer`. Its lane is this call site, unless the transformer names
+    /// one.
+    ///
+    /// The closure is called when the work starts, with a handle that does not keep the source
+    /// open. An error goes to the observer and to the ticket, which you may drop.
+    ///
+    /// # Panics
+    ///
+    /// If no tokio runtime is in reach: see [`on_runtime`](Writable::on_runtime).
+    #[track_caller]
+    fn run<F>(
+        &self,
+        transformer: Transformer,
+        work: impl FnOnce(Self) -> F + Send + 'static,
+    ) -> Ticket
+    where
+        F: Future<Output = HandlerResult> + Send + 'static,
+    {
+        self.run_from(Location::caller(), transformer, work)
+    }
+
+    /// Like [`run`](Self::run), for work whose lane is that of another call site.
+    #[doc(hidden)]
+    #[track_caller]
+    fn run_from<F>(
+        &self,
+        site: &'static Location<'static>,
+        transformer: Transformer,
+        work: impl FnOnce(Self) -> F + Send + 'static,
+    ) -> Ticket
+    where
+        F: Future<Output = HandlerResult> + Send + 'static,
+    {
+        let handle = self.unowned();
+        let future = Box::pin(async move { work(handle).await });
+        Lanes::of(self.cell(), Calls).send(Call { site, future }, transformer)
+    }
+
+    /// Sets how much work may be waiting to start. The default is
+    /// [`QUEUE_CAPACITY`](crate::QUEUE_CAPACITY).
+    #[must_use]
+    fn queue_capacity(self, capacity: usize) -> Self {
+        Lanes::of(self.cell(), Calls).set_capacity(capacity);
+        self
+    }
+}
+
+impl<S: State> Run for StateCell<S> {
+    fn unowned(&self) -> Self {
+        StateCell::unowned(self)
+    }
+}
+
+#[derive(Clone)]
+struct Calls;
+
+struct Call {
+    site: &'static Location<'static>,
+    future: BoxFuture<'static, HandlerResult>,
+}
+
+impl fmt::Debug for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Run")
+    }
+}
+
+impl Worker for Calls {
+    type Event = Call;
+    type Lane = &'static Location<'static>;
+
+    fn lane(call: &Call) -> Self::Lane {
+        call.site
+    }
+
+    fn lane_label(call: &Call) -> Option<String> {
+        Some(format!("{}:{}", call.site.file(), call.site.line()))
+    }
+
+    fn work(&self, call: Call) -> impl Future<Output = HandlerResult> + Send {
+        call.future
+    }
+}

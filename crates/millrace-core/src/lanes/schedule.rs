@@ -1,0 +1,362 @@
+//! Which events run, wait, or are turned away. It polls nothing and reads no clock of its own.
+
+use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::hash::Hash;
+
+use slab::Slab;
+use tokio::time::Instant;
+
+use super::gates::Gate;
+use super::job::{Arrival, Job, JobId, JobList, NONE, Phase, Stop};
+use super::key::LaneKey;
+use super::ticket::Outcome;
+use super::transformer::{Admission, LaneLoad, Mode, UNLIMITED};
+use crate::failure::{Failure, catch};
+
+/// What tells one default lane from another: an event's variant, or a call site.
+pub(crate) trait DefaultLane: Hash + Eq + Clone {}
+
+impl<L: Hash + Eq + Clone> DefaultLane for L {}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum LaneName<L> {
+    Default(L),
+    Keyed(LaneKey),
+}
+
+pub(super) struct Lane<L> {
+    name: LaneName<L>,
+    /// Jobs that are ready or running.
+    active: JobList,
+    queued: JobList,
+    /// How many of the active are only finishing a section that must.
+    stopping: u32,
+    /// Every job in the lane, whatever its phase.
+    members: u32,
+    pub(super) debouncing: JobId,
+    pub(super) trailing: JobId,
+    pub(super) is_throttled: bool,
+}
+
+pub(super) struct Schedule<E, L> {
+    pub(super) jobs: Slab<Job<E>>,
+    pub(super) lanes: Slab<Lane<L>>,
+    lane_by_name: HashMap<LaneName<L>, u32>,
+    /// The last lane looked up: a burst of one variant hashes its name once.
+    recent_lane: u32,
+    /// Ready jobs by arrival. Entries of jobs that have since ended are skipped.
+    ready: VecDeque<(u64, JobId)>,
+    arrivals: u64,
+    pub(super) gates: BTreeSet<(Instant, u64, Gate)>,
+    pub(super) timeouts: BTreeSet<(Instant, u64, JobId)>,
+    /// For the driver: running jobs to stop.
+    pub(super) to_stop: VecDeque<JobId>,
+    /// For the driver: jobs that ended without starting.
+    pub(super) turned_away: VecDeque<(Job<E>, Outcome)>,
+}
+
+impl<E, L: DefaultLane> Schedule<E, L> {
+    pub(super) fn new() -> Self {
+        Self {
+            jobs: Slab::new(),
+            lanes: Slab::new(),
+            lane_by_name: HashMap::new(),
+            recent_lane: NONE,
+            ready: VecDeque::new(),
+            arrivals: 0,
+            gates: BTreeSet::new(),
+            timeouts: BTreeSet::new(),
+            to_stop: VecDeque::new(),
+            turned_away: VecDeque::new(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn admit(&mut self, mut arrival: Arrival<E>, default_lane: L) {
+        let options = arrival.transformer.options.as_mut();
+        let (key, arrived) = options.map_or((None, None), |it| (it.lane.take(), it.arrived));
+        let lane = self.lane_named(key.map_or(LaneName::Default(default_lane), LaneName::Keyed));
+        self.lanes[lane as usize].members += 1;
+        self.arrivals += 1;
+        arrival
+            .receipt
+            .reply
+            .admitted_as(self.jobs.vacant_key() as JobId);
+        let id = self.jobs.insert(Job::new(arrival, self.arrivals, lane)) as JobId;
+        match arrived {
+            Some(arrived) => self.debounce(id, arrived),
+            None => self.judge(id),
+        }
+    }
+
+    #[inline]
+    fn lane_named(&mut self, name: LaneName<L>) -> u32 {
+        let recent = self.lanes.get(self.recent_lane as usize);
+        if recent.is_none_or(|lane| lane.name != name) {
+            self.recent_lane = self.look_up_lane(name);
+        }
+        self.recent_lane
+    }
+
+    /// The only lane stays out of the map, so that a lone event costs no hashing at all.
+    fn look_up_lane(&mut self, name: LaneName<L>) -> u32 {
+        let create = |lanes: &mut Slab<Lane<L>>, name| lanes.insert(Lane::new(name)) as u32;
+        if self.lanes.is_empty() {
+            return create(&mut self.lanes, name);
+        }
+        if self.lane_by_name.is_empty() {
+            let only = &self.lanes[self.recent_lane as usize];
+            self.lane_by_name
+                .insert(only.name.clone(), self.recent_lane);
+        }
+        let entry = self.lane_by_name.entry(name);
+        *entry.or_insert_with_key(|name| create(&mut self.lanes, name.clone()))
+    }
+
+    #[inline]
+    pub(super) fn drop_lane_if_idle(&mut self, id: u32) {
+        let lane = &self.lanes[id as usize];
+        if lane.members == 0 && !lane.is_throttled {
+            let lane = self.lanes.remove(id as usize);
+            if !self.lane_by_name.is_empty() {
+                self.lane_by_name.remove(&lane.name);
+            }
+        }
+    }
+
+    /// Applies the job's transformer, once it is past any debounce and throttle.
+    #[inline]
+    pub(super) fn judge(&mut self, id: JobId) {
+        let job = &self.jobs[id as usize];
+        if job.transformer.judges_by_arrival() {
+            self.judge_by_load(id);
+        } else if job.transformer.limit == UNLIMITED {
+            self.activate(id);
+        } else {
+            self.queue(id);
+        }
+    }
+
+    fn judge_by_load(&mut self, id: JobId) {
+        let job = &self.jobs[id as usize];
+        let (transformer, load) = (&job.transformer, self.load_before(id));
+        let custom = (transformer.options.as_ref()).and_then(|options| options.judge.as_ref());
+        let admission = match (custom, transformer.mode) {
+            (Some(judge), _) => catch(|| judge(load)),
+            (None, Mode::Restart) => Ok(Admission::Restart),
+            (None, _) if load.running + load.queued < transformer.limit as usize => {
+                Ok(Admission::Start)
+            }
+            (None, _) => Ok(Admission::Drop),
+        };
+        match admission {
+            Ok(Admission::Start) => self.activate(id),
+            Ok(Admission::Queue) => self.queue(id),
+            Ok(Admission::Drop) => self.turn_away(id, Outcome::Dropped),
+            Ok(Admission::ReplaceQueued) => {
+                while let Some(waiting) = self.oldest_waiting_before(id) {
+                    self.turn_away_in_place(waiting, Outcome::Dropped);
+                }
+                self.queue(id);
+            }
+            Ok(Admission::Restart) => {
+                self.make_room_for(id);
+                self.queue(id);
+            }
+            Err(payload) => {
+                let failure = Failure::panicked("the custom transformer", &*payload);
+                self.turn_away(id, Outcome::Failed(failure));
+            }
+        }
+    }
+
+    fn lane_of(&self, id: JobId) -> &Lane<L> {
+        &self.lanes[self.jobs[id as usize].lane as usize]
+    }
+
+    /// The jobs at the lane's gates that arrived before `id`, oldest first.
+    fn gated_before(&self, id: JobId) -> impl Iterator<Item = JobId> {
+        let (lane, number) = (self.lane_of(id), self.jobs[id as usize].number);
+        let gated = [lane.trailing, lane.debouncing].into_iter();
+        gated.filter(move |&job| job != NONE && self.jobs[job as usize].number < number)
+    }
+
+    fn load_before(&self, id: JobId) -> LaneLoad {
+        let lane = self.lane_of(id);
+        LaneLoad {
+            running: lane.active.len as usize,
+            queued: lane.queued.len as usize + self.gated_before(id).count(),
+        }
+    }
+
+    fn oldest_waiting_before(&self, id: JobId) -> Option<JobId> {
+        let queued = Some(self.lane_of(id).queued.first).filter(|&job| job != NONE);
+        queued.or_else(|| self.gated_before(id).next())
+    }
+
+    fn make_room_for(&mut self, id: JobId) {
+        let (lane, load) = (self.lane_of(id), self.load_before(id));
+        let live = load.running + load.queued - lane.stopping as usize;
+        let mut excess =
+            (live + 1).saturating_sub(self.jobs[id as usize].transformer.limit as usize);
+        let mut active = lane.active.first;
+        while excess > 0 && active != NONE {
+            let Job { next, stop, .. } = self.jobs[active as usize];
+            if stop.is_none() {
+                self.stop_in_place(active, Stop::Cancelled);
+                excess -= 1;
+            }
+            active = next;
+        }
+        for _ in 0..excess {
+            if let Some(waiting) = self.oldest_waiting_before(id) {
+                self.turn_away_in_place(waiting, Outcome::Cancelled);
+            }
+        }
+    }
+
+    #[inline]
+    fn queue(&mut self, id: JobId) {
+        let job = &mut self.jobs[id as usize];
+        job.phase = Phase::Queued;
+        let lane = job.lane;
+        self.lanes[lane as usize].queued.push(&mut self.jobs, id);
+        self.fill_room(lane);
+    }
+
+    #[inline]
+    fn fill_room(&mut self, lane_id: u32) {
+        loop {
+            let lane = &mut self.lanes[lane_id as usize];
+            let id = lane.queued.first;
+            if id == NONE || lane.active.len >= self.jobs[id as usize].transformer.limit {
+                return;
+            }
+            lane.queued.remove(&mut self.jobs, id);
+            self.activate(id);
+        }
+    }
+
+    #[inline]
+    fn activate(&mut self, id: JobId) {
+        let job = &mut self.jobs[id as usize];
+        job.phase = Phase::Ready;
+        let (entry, lane) = ((job.number, id), job.lane);
+        self.lanes[lane as usize].active.push(&mut self.jobs, id);
+        // Handlers start in arrival order across lanes too, so one that had to wait goes ahead.
+        if self.ready.back().is_none_or(|last| *last < entry) {
+            self.ready.push_back(entry);
+        } else {
+            let position = self.ready.partition_point(|other| *other < entry);
+            self.ready.insert(position, entry);
+        }
+    }
+
+    /// The next job to start, which now counts as running.
+    #[inline]
+    pub(super) fn next_ready(&mut self) -> Option<JobId> {
+        loop {
+            let (number, id) = self.ready.pop_front()?;
+            if let Some(job) = self.jobs.get_mut(id as usize)
+                && job.number == number
+            {
+                job.phase = Phase::Running;
+                return Some(id);
+            }
+        }
+    }
+
+    pub(super) fn has_ready(&self) -> bool {
+        !self.ready.is_empty()
+    }
+
+    /// Ends a job that has not started, or asks the driver to stop one that has.
+    pub(super) fn stop(&mut self, id: JobId, stop: Stop) {
+        let lane = self.jobs[id as usize].lane;
+        self.stop_in_place(id, stop);
+        self.move_on(lane);
+    }
+
+    fn stop_in_place(&mut self, id: JobId, stop: Stop) {
+        let job = &mut self.jobs[id as usize];
+        if !matches!(job.phase, Phase::Running | Phase::Ended) {
+            self.turn_away_in_place(id, Outcome::Cancelled);
+        } else if job.stop.is_none() {
+            job.stop = Some(stop);
+            self.lanes[job.lane as usize].stopping += 1;
+            if job.phase == Phase::Running {
+                self.to_stop.push_back(id);
+            }
+        }
+    }
+
+    pub(super) fn cancel_all(&mut self) {
+        let mut all: Vec<_> = self.jobs.iter().map(|(id, job)| (job.number, id)).collect();
+        all.sort_unstable();
+        for (_, id) in all {
+            self.stop_in_place(id as JobId, Stop::Cancelled);
+        }
+        self.gates.clear();
+    }
+
+    pub(super) fn turn_away(&mut self, id: JobId, outcome: Outcome) {
+        let job = self.finish(id);
+        self.turned_away.push_back((job, outcome));
+    }
+
+    /// Leaves the lane as it is, for a caller that is about to queue a job in it.
+    fn turn_away_in_place(&mut self, id: JobId, outcome: Outcome) {
+        let job = self.remove(id);
+        self.turned_away.push_back((job, outcome));
+    }
+
+    /// Takes the job out, and lets its lane move on.
+    #[inline]
+    pub(super) fn finish(&mut self, id: JobId) -> Job<E> {
+        let job = self.remove(id);
+        self.move_on(job.lane);
+        job
+    }
+
+    #[inline]
+    fn move_on(&mut self, lane: u32) {
+        self.fill_room(lane);
+        self.drop_lane_if_idle(lane);
+    }
+
+    #[inline]
+    fn remove(&mut self, id: JobId) -> Job<E> {
+        let job = &self.jobs[id as usize];
+        let lane = &mut self.lanes[job.lane as usize];
+        lane.members -= 1;
+        lane.stopping -= u32::from(job.stop.is_some());
+        if let Some(deadline) = job.transformer.options.as_ref().and_then(|it| it.deadline) {
+            self.gates
+                .remove(&(deadline, job.number, Gate::Debounce(id)));
+            self.timeouts.remove(&(deadline, job.number, id));
+        }
+        match job.phase {
+            Phase::Ready | Phase::Running | Phase::Ended => lane.active.remove(&mut self.jobs, id),
+            Phase::Queued => lane.queued.remove(&mut self.jobs, id),
+            Phase::Debouncing => lane.debouncing = NONE,
+            Phase::Trailing => lane.trailing = NONE,
+            Phase::Arriving => {}
+        }
+        self.jobs.remove(id as usize)
+    }
+}
+
+impl<L> Lane<L> {
+    fn new(name: LaneName<L>) -> Self {
+        Self {
+            name,
+            active: JobList::EMPTY,
+            queued: JobList::EMPTY,
+            stopping: 0,
+            members: 0,
+            debouncing: NONE,
+            trailing: NONE,
+            is_throttled: false,
+        }
+    }
+}

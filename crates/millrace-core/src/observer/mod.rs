@@ -1,0 +1,148 @@
+//! Watching what every source does.
+
+mod event;
+mod install;
+mod notify;
+mod trace;
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+pub use event::{EventId, EventInfo};
+pub(crate) use event::{cause_of_write, caused_by};
+pub use install::{ObserverGuard, observe_process, observe_thread};
+pub(crate) use install::{of_this_thread, process_is_observed};
+pub use trace::TracingObserver;
+
+use crate::{Failure, Outcome, SourceInfo};
+
+/// Hears what sources do. Every method has an empty default.
+///
+/// Set one with [`observe_process`], [`observe_thread`] or [`Scope::observe`](crate::Scope::observe).
+/// It is called with no lock held, and a panic in it harms no source.
+///
+/// ```
+/// # use millrace_core::*;
+/// struct PrintErrors;
+///
+/// impl Observer for PrintErrors {
+///     fn on_error(&self, source: &SourceInfo, failure: &Failure) {
+///         eprintln!("{source}: {failure}");
+///     }
+/// }
+///
+/// let _guard = observe_thread(PrintErrors);
+/// ```
+#[allow(unused_variables)]
+pub trait Observer: Send + Sync + 'static {
+    /// Whether this observer looks at states, events and effects.
+    ///
+    /// They cost something: each event is formatted, and a source that changes in place must
+    /// clone its state to show the old one. Answer `false` to get every [`Value`] hidden.
+    fn wants_values(&self) -> bool {
+        true
+    }
+
+    /// A source was created. A computed value has no state yet, so its `state` is hidden.
+    fn on_create(&self, source: &SourceInfo, state: Value<'_>) {}
+
+    /// An event, an action or a `run` call arrived.
+    fn on_event(&self, source: &SourceInfo, event: &EventInfo, value: Value<'_>) {}
+
+    /// The span that is entered whenever the event's handler or reducer runs.
+    fn span(&self, source: &SourceInfo, event: &EventInfo) -> Option<tracing::Span> {
+        None
+    }
+
+    /// The event's handler or reducer is about to start.
+    fn on_start(&self, source: &SourceInfo, event: &EventInfo) {}
+
+    /// An event changed the state. [`on_change`](Self::on_change) follows.
+    fn on_transition(
+        &self,
+        source: &SourceInfo,
+        event: &EventInfo,
+        old: Value<'_>,
+        new: Value<'_>,
+    ) {
+    }
+
+    /// The state changed. Listeners hear of it next.
+    fn on_change(&self, source: &SourceInfo, old: Value<'_>, new: Value<'_>) {}
+
+    /// A one-off effect was sent.
+    fn on_effect(&self, source: &SourceInfo, effect: Value<'_>) {}
+
+    /// Something failed.
+    fn on_error(&self, source: &SourceInfo, failure: &Failure) {}
+
+    /// An event's work ended, or will never run. Each event has exactly one outcome.
+    fn on_outcome(&self, source: &SourceInfo, event: &EventInfo, outcome: &Outcome) {}
+
+    /// The source closed.
+    fn on_close(&self, source: &SourceInfo) {}
+}
+
+macro_rules! forward {
+    ($($method:ident($($argument:ident: $kind:ty),*) $(-> $result:ty)?;)*) => {
+        $(fn $method(&self, $($argument: $kind),*) $(-> $result)? {
+            O::$method(self, $($argument),*)
+        })*
+    };
+}
+
+/// Lets you keep a handle to an observer that you have set.
+impl<O: Observer + ?Sized> Observer for Arc<O> {
+    forward! {
+        wants_values() -> bool;
+        on_create(source: &SourceInfo, state: Value<'_>);
+        on_event(source: &SourceInfo, event: &EventInfo, value: Value<'_>);
+        span(source: &SourceInfo, event: &EventInfo) -> Option<tracing::Span>;
+        on_start(source: &SourceInfo, event: &EventInfo);
+        on_transition(source: &SourceInfo, event: &EventInfo, old: Value<'_>, new: Value<'_>);
+        on_change(source: &SourceInfo, old: Value<'_>, new: Value<'_>);
+        on_effect(source: &SourceInfo, effect: Value<'_>);
+        on_error(source: &SourceInfo, failure: &Failure);
+        on_outcome(source: &SourceInfo, event: &EventInfo, outcome: &Outcome);
+        on_close(source: &SourceInfo);
+    }
+}
+
+trait Inspect: Any + fmt::Debug {}
+
+impl<T: Any + fmt::Debug> Inspect for T {}
+
+/// A state, event or effect as an [`Observer`] sees it. A hidden one prints as `..`.
+#[derive(Clone, Copy)]
+pub struct Value<'a>(Option<&'a dyn Inspect>);
+
+impl<'a> Value<'a> {
+    pub(crate) const HIDDEN: Self = Self(None);
+
+    pub(crate) fn of<T: fmt::Debug + 'static>(value: &'a T) -> Self {
+        Self(Some(value))
+    }
+
+    /// The value, if it is a `T` and is not hidden.
+    pub fn downcast_ref<T: 'static>(self) -> Option<&'a T> {
+        (self.0? as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn shown_to(self, observer: &dyn Observer) -> Self {
+        if observer.wants_values() {
+            self
+        } else {
+            Self::HIDDEN
+        }
+    }
+}
+
+impl fmt::Debug for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(value) => value.fmt(f),
+            None => f.write_str(".."),
+        }
+    }
+}

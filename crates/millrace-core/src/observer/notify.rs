@@ -1,0 +1,62 @@
+//! Telling a source's observers.
+
+use super::{EventInfo, Observer, Value, install};
+use crate::failure::catch;
+use crate::graph::untracked;
+use crate::{Failure, SourceInfo};
+
+impl SourceInfo {
+    #[inline]
+    pub(crate) fn tell(&self, mut tell: impl FnMut(&dyn Observer)) {
+        if self.is_observed() {
+            self.tell_each(&mut tell);
+        }
+    }
+
+    #[cold]
+    fn tell_each(&self, tell: &mut dyn FnMut(&dyn Observer)) {
+        let of_process = install::of_process();
+        for observer in self.own_observer().into_iter().chain(&of_process) {
+            // The panic hook has shown an observer's own panic; there is nobody else to tell.
+            let _ = catch(|| untracked(|| tell(&**observer)));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn values_are_wanted(&self) -> bool {
+        let mut wanted = false;
+        self.tell(|observer| wanted |= observer.wants_values());
+        wanted
+    }
+
+    pub(crate) fn tell_change(&self, cause: Option<&EventInfo>, old: Value<'_>, new: Value<'_>) {
+        self.tell(|observer| {
+            let (old, new) = (old.shown_to(observer), new.shown_to(observer));
+            if let Some(event) = cause {
+                observer.on_transition(self, event, old, new);
+            }
+            observer.on_change(self, old, new);
+        });
+    }
+
+    /// Tells the observers. With none set, the failure is logged, so that it is never silent.
+    #[cold]
+    pub(crate) fn report(&self, failure: &Failure) {
+        if self.has_any_observer() {
+            self.tell_each(&mut |observer| observer.on_error(self, failure));
+        } else if tracing::dispatcher::has_been_set() {
+            tracing::error!(target: "millrace", source = %self, "{failure}");
+        } else {
+            // Printing panics if stderr is gone, and this may be running in a destructor.
+            let _ = catch(|| eprintln!("millrace: {self}: {failure}"));
+        }
+    }
+
+    /// Runs user code, and reports its panic as `who`'s.
+    #[inline]
+    pub(crate) fn contain(&self, who: &str, code: impl FnOnce()) {
+        if let Err(payload) = catch(code) {
+            self.report(&Failure::panicked(who, &*payload));
+        }
+    }
+}

@@ -1,0 +1,314 @@
+//! The one interface to every kind of state.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use tokio::runtime::Handle;
+use tokio_stream::{Stream, StreamExt};
+
+use crate::cell::{Callback, StateCell};
+use crate::graph::Computed;
+use crate::held::Held;
+use crate::info::{SourceId, SourceInfo};
+use crate::lanes::Closing;
+use crate::states::{Latest, States};
+use crate::subscription::Subscription;
+
+/// What a source can hold.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a state",
+    note = "a state is `Clone + Debug + Send + Sync + 'static`: try `#[derive(Clone, Debug, PartialEq)]`"
+)]
+pub trait State: Clone + Debug + Send + Sync + 'static {}
+
+impl<T: Clone + Debug + Send + Sync + 'static> State for T {}
+
+/// A handle to a state that can be read, watched and derived from, on any thread.
+///
+/// To make your own type a source, wrap one and hand on its [`origin`](Self::origin):
+///
+/// ```
+/// # use millrace_core::{Computed, Origin, Source};
+/// #[derive(Clone)]
+/// struct Total(Computed<u32>);
+///
+/// impl Source for Total {
+///     type State = u32;
+///
+///     fn origin(&self) -> Origin<'_, u32> {
+///         self.0.origin()
+///     }
+/// }
+///
+/// assert_eq!(Total(Computed::new(|| 3)).select(|total| total * 2).get(), 6);
+/// ```
+pub trait Source: Clone + Send + Sync + 'static {
+    /// What the source holds.
+    type State: State;
+
+    /// Where the state lives.
+    fn origin(&self) -> Origin<'_, Self::State>;
+
+    /// A clone of the state. Tracked inside a computed value, a reaction or a widget's `build`.
+    ///
+    /// # Panics
+    ///
+    /// Inside this source's own `update` or reducer; and if a computed value panics or is part of
+    /// a cycle.
+    #[inline]
+    #[track_caller]
+    fn get(&self) -> Self::State {
+        self.origin().read().into_state()
+    }
+
+    /// Lends the state to `read`, with no lock held. Tracked, and panics, like [`get`](Self::get).
+    #[inline]
+    #[track_caller]
+    fn with<R>(&self, read: impl FnOnce(&Self::State) -> R) -> R {
+        read(&self.origin().read())
+    }
+
+    /// Calls `listener` with every later state, once each and in order.
+    ///
+    /// Listeners run in the order they were added, on a writing thread, with no lock held. A
+    /// write from inside one is delivered after the current round.
+    #[track_caller]
+    fn listen(&self, mut listener: impl FnMut(&Self::State) + Send + 'static) -> Subscription {
+        let callback = Callback::state(move |state, _| listener(state));
+        self.origin().subscribe(callback).1
+    }
+
+    /// Like [`listen`](Self::listen), with the previous state first and the new one second.
+    #[track_caller]
+    fn listen_with_previous(
+        &self,
+        mut listener: impl FnMut(&Self::State, &Self::State) + Send + 'static,
+    ) -> Subscription {
+        self.origin().subscribe_from(|mut previous| {
+            Callback::state(move |state: &Held<Self::State>, _| {
+                let old: Held<Self::State> = std::mem::replace(&mut previous, state.clone());
+                listener(&old, state);
+            })
+        })
+    }
+
+    /// Calls `listener` with every one-off effect of type `E`, in order with the states.
+    ///
+    /// Effects sent while nobody listened for their type are delivered first.
+    #[track_caller]
+    fn on_effect<E: Send + 'static>(
+        &self,
+        listener: impl FnMut(&E) + Send + 'static,
+    ) -> Subscription {
+        self.origin().subscribe(Callback::effect(listener)).1
+    }
+
+    /// Every later state, none skipped. The stream ends when the source closes.
+    #[track_caller]
+    fn stream(&self) -> States<Self::State> {
+        States::later(self.origin())
+    }
+
+    /// The current state and then every later one, with no gap or repeat.
+    #[track_caller]
+    fn stream_with_current(&self) -> States<Self::State> {
+        States::from_current(self.origin())
+    }
+
+    /// Later states for a slow reader, who gets the newest and skips the rest.
+    #[track_caller]
+    fn latest(&self) -> Latest<Self::State> {
+        Latest::new(self.origin())
+    }
+
+    /// Derives a source that changes only when the selected value does.
+    ///
+    /// It closes with this source, and does not keep it open.
+    #[track_caller]
+    fn select<T: State + PartialEq>(
+        &self,
+        select: impl FnMut(&Self::State) -> T + Send + 'static,
+    ) -> Computed<T> {
+        Computed::selecting(self.origin().reader(), select)
+    }
+
+    /// Names the source for observers and error messages. The first name given stays.
+    #[must_use]
+    fn named(self, name: impl Into<String>) -> Self {
+        self.info().set_name(name.into());
+        self
+    }
+
+    /// The id that all handles of this source share.
+    fn id(&self) -> SourceId {
+        self.info().id()
+    }
+
+    /// The source's name, kind and place of creation.
+    fn info(&self) -> &SourceInfo {
+        match self.origin().0 {
+            Place::Cell(cell) => cell.source_info(),
+            Place::Computed(computed) => computed.source_info(),
+        }
+    }
+
+    /// Closes the source now, and cancels its running and queued work.
+    ///
+    /// The state stays readable. A later write changes nothing and is reported to the observer.
+    /// Awaiting the result is optional: it waits until the cancelled work is gone.
+    fn close(&self) -> Closing {
+        match self.origin().0 {
+            Place::Cell(cell) => cell.close_now(),
+            Place::Computed(computed) => computed.close_now(),
+        }
+    }
+
+    /// Takes no more work, finishes what is running and queued, and then closes.
+    ///
+    /// Awaiting the result is optional: it waits until the source has closed.
+    fn drain(&self) -> Closing {
+        match self.origin().0 {
+            Place::Cell(cell) => cell.close_when_idle(),
+            Place::Computed(computed) => computed.close_now(),
+        }
+    }
+
+    /// Whether the source has closed.
+    fn is_closed(&self) -> bool {
+        match self.origin().0 {
+            Place::Cell(cell) => cell.has_closed(),
+            Place::Computed(computed) => computed.has_closed(),
+        }
+    }
+}
+
+/// A source that holds its own state, so it can be hydrated and undone: all but computed values.
+pub trait Writable: Source {
+    /// The cell that holds the state.
+    fn cell(&self) -> &StateCell<Self::State>;
+
+    /// Sends a one-off effect, such as a snackbar, to [`on_effect`](Source::on_effect) listeners.
+    ///
+    /// Effects are never merged, stored, undone or replayed. Up to 1,024 wait for a first listener
+    /// of their type; past that the oldest is dropped and reported to the observer.
+    #[track_caller]
+    fn send_effect<E: Debug + Send + 'static>(&self, effect: E) {
+        self.cell().push_effect(effect);
+    }
+
+    /// Folds each item of `stream` into the state, until the stream ends.
+    ///
+    /// Await it in a handler, and it stops when the handler is cancelled. Even a stream that is
+    /// always ready leaves the runtime's other tasks their turn.
+    fn follow<Item: Send>(
+        &self,
+        stream: impl Stream<Item = Item> + Send,
+        mut fold: impl FnMut(&mut Self::State, Item) + Send,
+    ) -> impl Future<Output = ()> + Send {
+        async move {
+            let mut stream = std::pin::pin!(stream);
+            loop {
+                match stream.next().await {
+                    Some(item) => self.cell().update(|state| fold(state, item)),
+                    None => return,
+                }
+                tokio::task::coop::consume_budget().await;
+            }
+        }
+    }
+
+    /// Runs this source's async work on `runtime`, whichever thread starts it.
+    ///
+    /// Without this, work runs on the caller's runtime or, from a plain thread, on the one where
+    /// the source was created or last worked.
+    #[must_use]
+    fn on_runtime(self, runtime: &Handle) -> Self {
+        self.cell().pin_runtime(runtime.clone());
+        self
+    }
+}
+
+/// Where a source's state lives. Get one from the source that you wrap.
+pub struct Origin<'a, S: State>(Place<'a, S>);
+
+enum Place<'a, S: State> {
+    Cell(&'a StateCell<S>),
+    Computed(&'a Computed<S>),
+}
+
+impl<'a, S: State> Origin<'a, S> {
+    #[inline]
+    pub(crate) fn cell(cell: &'a StateCell<S>) -> Self {
+        Self(Place::Cell(cell))
+    }
+
+    #[inline]
+    pub(crate) fn computed(computed: &'a Computed<S>) -> Self {
+        Self(Place::Computed(computed))
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn read(&self) -> Held<S> {
+        match self.0 {
+            Place::Cell(cell) => cell.read(),
+            Place::Computed(computed) => computed.read(),
+        }
+    }
+
+    fn reader(&self) -> Reader<S> {
+        match self.0 {
+            Place::Cell(cell) => Reader::Cell(cell.unowned()),
+            Place::Computed(computed) => Reader::Computed(computed.clone()),
+        }
+    }
+
+    /// The cell that listeners join, and whatever must live for it to be written.
+    pub(crate) fn feed(&self) -> (StateCell<S>, Option<Arc<dyn Send + Sync>>) {
+        match self.0 {
+            Place::Cell(cell) => (cell.unowned(), None),
+            Place::Computed(computed) => {
+                let mirror = computed.mirror();
+                (mirror.cell().unowned(), Some(mirror))
+            }
+        }
+    }
+
+    /// Adds a listener, and returns the state that it follows on from.
+    #[track_caller]
+    pub(crate) fn subscribe(&self, callback: Callback<S>) -> (Held<S>, Subscription) {
+        let mut found = None;
+        let subscription = self.subscribe_from(|current| {
+            found = Some(current);
+            callback
+        });
+        (found.expect("the maker was called"), subscription)
+    }
+
+    /// Adds the listener that `make` builds from the current state. `make` runs under the lock.
+    #[track_caller]
+    fn subscribe_from(&self, make: impl FnOnce(Held<S>) -> Callback<S>) -> Subscription {
+        match self.feed() {
+            (cell, None) => cell.subscribe(make),
+            (cell, Some(mirror)) => cell.subscribe(make).keeping(mirror),
+        }
+    }
+}
+
+/// Reads a source without keeping it open.
+#[derive(Clone)]
+pub(crate) enum Reader<S: State> {
+    Cell(StateCell<S>),
+    Computed(Computed<S>),
+}
+
+impl<S: State> Source for Reader<S> {
+    type State = S;
+
+    fn origin(&self) -> Origin<'_, S> {
+        match self {
+            Self::Cell(cell) => Origin::cell(cell),
+            Self::Computed(computed) => Origin::computed(computed),
+        }
+    }
+}
