@@ -1,0 +1,37 @@
+//! Reactions that keep what they watch apart from what they do.
+
+use millrace_core::{Computed, Source, State, Subscription, autorun, untracked};
+
+/// Calls `effect` each time the result of `watch` changes, but not for its first result.
+///
+/// Only what `watch` reads is tracked.
+///
+/// ```
+/// # use millrace_core::Source;
+/// # use millrace_state::{Observable, reaction};
+/// let temperature = Observable::new(18);
+/// let reading = temperature.clone();
+/// let _fan = reaction(move || reading.get() > 25, |is_hot| println!("fan on: {is_hot}"));
+/// temperature.set(30);
+/// ```
+#[track_caller]
+pub fn reaction<T: State + PartialEq>(
+    watch: impl FnMut() -> T + Send + 'static,
+    effect: impl FnMut(&T) + Send + 'static,
+) -> Subscription {
+    Computed::new(watch).listen(effect)
+}
+
+/// Calls `effect` once, as soon as `condition` holds, which may be now.
+#[track_caller]
+pub fn when(
+    condition: impl FnMut() -> bool + Send + 'static,
+    effect: impl FnOnce() + Send + 'static,
+) -> Subscription {
+    let mut waiting = Some((condition, effect));
+    autorun(move || {
+        if let Some((_, effect)) = waiting.take_if(|(condition, _)| condition()) {
+            untracked(effect);
+        }
+    })
+}
