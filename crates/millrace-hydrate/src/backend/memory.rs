@@ -1,0 +1,166 @@
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::Bound;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+
+use super::{Backend, BackendError, Change};
+
+/// A back end in memory, for tests, with faults and delays to order.
+///
+/// Clones share their records and faults: keep one to steer the one that a storage has, and to open
+/// it again.
+///
+/// ```
+/// # use millrace_hydrate::{MemoryBackend, Storage};
+/// let disk = MemoryBackend::new();
+/// let storage = Storage::options().open_with(disk.clone())?;
+///
+/// disk.fail_writes(true);
+/// storage.put("volume", &7)?;
+/// assert!(storage.flush_blocking().is_err());
+///
+/// disk.fail_writes(false);
+/// storage.flush_blocking()?;
+/// # Ok::<(), millrace_hydrate::StorageError>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct MemoryBackend {
+    memory: Arc<Mutex<Memory>>,
+    /// The storage waits out the delays itself, on tokio's clock.
+    skips_delays: bool,
+}
+
+#[derive(Default)]
+struct Memory {
+    values: BTreeMap<String, Vec<u8>>,
+    commits: u64,
+    fails_reads: bool,
+    fails_writes: bool,
+    loses_replies: bool,
+    read_delay: Duration,
+    commit_delay: Duration,
+}
+
+impl MemoryBackend {
+    /// An empty back end that works.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What a process killed at this moment would find at its next start: a separate back end with
+    /// the records committed so far, and no faults or delays.
+    #[must_use]
+    pub fn after_crash(&self) -> Self {
+        let copy = Self::new();
+        copy.lock().values = self.lock().values.clone();
+        copy
+    }
+
+    /// Makes reads fail, or work again.
+    pub fn fail_reads(&self, fail: bool) {
+        self.lock().fails_reads = fail;
+    }
+
+    /// Makes commits fail and change nothing, or work again.
+    pub fn fail_writes(&self, fail: bool) {
+        self.lock().fails_writes = fail;
+    }
+
+    /// Makes commits take effect and yet report failure, as when a connection breaks.
+    pub fn lose_replies(&self, lose: bool) {
+        self.lock().loses_replies = lose;
+    }
+
+    /// Makes each read take this long.
+    pub fn delay_reads(&self, delay: Duration) {
+        self.lock().read_delay = delay;
+    }
+
+    /// Makes each commit take this long. It takes effect at the end.
+    pub fn delay_writes(&self, delay: Duration) {
+        self.lock().commit_delay = delay;
+    }
+
+    /// How many commits have taken effect.
+    pub fn commits(&self) -> u64 {
+        self.lock().commits
+    }
+
+    pub(crate) fn without_delays(&self) -> Self {
+        Self {
+            memory: self.memory.clone(),
+            skips_delays: true,
+        }
+    }
+
+    pub(crate) fn read_delay(&self) -> Duration {
+        self.lock().read_delay
+    }
+
+    pub(crate) fn commit_delay(&self) -> Duration {
+        self.lock().commit_delay
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Memory> {
+        crate::lock(&self.memory)
+    }
+
+    fn lock_after(&self, delay: Duration) -> MutexGuard<'_, Memory> {
+        if !self.skips_delays {
+            std::thread::sleep(delay);
+        }
+        self.lock()
+    }
+
+    fn read(&self) -> Result<MutexGuard<'_, Memory>, BackendError> {
+        Some(self.lock_after(self.read_delay()))
+            .filter(|memory| !memory.fails_reads)
+            .ok_or_else(|| BackendError::failed("injected read fault"))
+    }
+}
+
+impl Backend for MemoryBackend {
+    fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError> {
+        Ok(self.read()?.values.get(key).cloned())
+    }
+
+    fn keys(&mut self, prefix: &str) -> Result<Vec<String>, BackendError> {
+        let memory = self.read()?;
+        let range = (Bound::Included(prefix), Bound::Unbounded);
+        let keys = memory.values.range::<str, _>(range).map(|(key, _)| key);
+        Ok(keys
+            .take_while(|key| key.starts_with(prefix))
+            .cloned()
+            .collect())
+    }
+
+    fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError> {
+        let mut memory = self.lock_after(self.commit_delay());
+        if memory.fails_writes {
+            return Err(BackendError::failed("injected write fault"));
+        }
+        for change in changes {
+            if !change.allows(memory.values.get(change.key).map(Vec::as_slice)) {
+                return Err(BackendError::Conflict(change.key.to_owned()));
+            }
+        }
+        for change in changes {
+            match change.value {
+                Some(value) => memory.values.insert(change.key.to_owned(), value.to_vec()),
+                None => memory.values.remove(change.key),
+            };
+        }
+        memory.commits += 1;
+        if memory.loses_replies {
+            return Err(BackendError::failed("injected loss of a reply"));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for MemoryBackend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MemoryBackend").finish_non_exhaustive()
+    }
+}

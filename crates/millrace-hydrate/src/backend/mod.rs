@@ -1,0 +1,148 @@
+//! Where records are kept.
+
+pub mod conformance;
+#[cfg(feature = "sled")]
+mod folder;
+mod memory;
+#[cfg(feature = "redis")]
+mod redis;
+#[cfg(feature = "sled")]
+mod sled;
+
+use std::error::Error;
+use std::fmt;
+
+pub use self::memory::MemoryBackend;
+#[cfg(feature = "redis")]
+pub use self::redis::RedisBackend;
+#[cfg(feature = "sled")]
+pub use self::sled::SledBackend;
+
+/// A durable map from text to bytes. [`conformance::check`] tests an implementation.
+///
+/// A [`Storage`](crate::Storage) makes one call at a time, from a thread of its own, so the
+/// methods may block. It retries a failed commit, so a back end should reconnect or reopen itself
+/// when it is next called.
+pub trait Backend: Send + 'static {
+    /// The value of `key`, if it has one.
+    ///
+    /// # Errors
+    ///
+    /// If that cannot be told. Never answer `None` for a value that could not be read.
+    fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError>;
+
+    /// Each key that starts with `prefix`, once, in any order.
+    ///
+    /// # Errors
+    ///
+    /// If they cannot all be listed.
+    fn keys(&mut self, prefix: &str) -> Result<Vec<String>, BackendError>;
+
+    /// Applies all of `changes` or none, even if the process dies, and returns once they are
+    /// durable. No key appears twice.
+    ///
+    /// # Errors
+    ///
+    /// [`BackendError::Conflict`], with nothing applied, if a change does not
+    /// [allow](Change::allows) its key's current value. After any other error, the storage reads
+    /// the keys to learn whether the commit took effect.
+    fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError>;
+}
+
+/// One key's part in a [commit](Backend::commit).
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Change<'a> {
+    /// The key.
+    pub key: &'a str,
+    /// Its new value, or `None` to remove it.
+    pub value: Option<&'a [u8]>,
+    /// What the writer believes that it is replacing.
+    pub expected: Expected<'a>,
+}
+
+/// What a [`Change`] may replace. Every change may take a key that has no value, as that loses
+/// nothing: this is how writing resumes on a server that restarted empty.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Expected<'a> {
+    /// Any value.
+    Anything,
+    /// No value.
+    Nothing,
+    /// This value.
+    Value(&'a [u8]),
+}
+
+impl<'a> Change<'a> {
+    /// Sets `key` to `value`, whatever it holds.
+    pub fn put(key: &'a str, value: &'a [u8]) -> Self {
+        Self::new(key, Some(value))
+    }
+
+    /// Removes `key`, whatever it holds.
+    pub fn remove(key: &'a str) -> Self {
+        Self::new(key, None)
+    }
+
+    pub(crate) fn new(key: &'a str, value: Option<&'a [u8]>) -> Self {
+        let expected = Expected::Anything;
+        Self {
+            key,
+            value,
+            expected,
+        }
+    }
+
+    /// Makes the change conditional.
+    #[must_use]
+    pub fn expecting(self, expected: Expected<'a>) -> Self {
+        Self { expected, ..self }
+    }
+
+    /// Whether this change may replace `current`.
+    pub fn allows(&self, current: Option<&[u8]>) -> bool {
+        match (self.expected, current) {
+            (Expected::Anything, _) | (_, None) => true,
+            (expected, Some(current)) => expected == Expected::Value(current),
+        }
+    }
+}
+
+// Values are left out: they are users' data.
+impl fmt::Debug for Change<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Change").field("key", &self.key)).finish_non_exhaustive()
+    }
+}
+
+/// Why a [`Backend`] failed. `?` converts any error to it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum BackendError {
+    /// This key holds something other than its change expected.
+    Conflict(String),
+    /// Anything else. The message is shown to users, so it should quote no value.
+    Failed(Box<dyn Error + Send + Sync>),
+}
+
+impl BackendError {
+    /// A failure, from a message or another error.
+    pub fn failed(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        Self::Failed(cause.into())
+    }
+}
+
+impl<E: Error + Send + Sync + 'static> From<E> for BackendError {
+    fn from(error: E) -> Self {
+        Self::failed(error)
+    }
+}
+
+impl fmt::Display for BackendError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Conflict(key) => write!(f, "another writer has changed {key:?}"),
+            Self::Failed(cause) => cause.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::Key;
+
+/// Why a record could not be read or stored. The message gives the key, the cause and the remedy.
+#[derive(Clone, PartialEq, Eq)]
+pub struct StorageError(Arc<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: StorageErrorKind,
+    key: Option<Key>,
+    cause: String,
+}
+
+/// The class of a [`StorageError`], for code that treats some differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StorageErrorKind {
+    /// The disk, the server or a custom back end failed. Writes are retried.
+    Backend,
+    /// The back end did not answer in time. Writes stay pending.
+    TimedOut,
+    /// Another process, or another `Storage` in this one, has the folder open.
+    Locked,
+    /// The folder holds no store, or holds something else.
+    NotAStore,
+    /// The store or the record is in a format that this release does not know.
+    UnknownFormat,
+    /// The stored bytes are damaged.
+    Corrupt,
+    /// The record is intact, but does not fit the state's type.
+    Shape,
+    /// A later version of the app wrote the record.
+    NewerVersion,
+    /// A migration is missing, or failed.
+    Migration,
+    /// The storage has no encryption key that opens the record.
+    Encryption,
+    /// The record is past the limit on size or nesting.
+    Limit,
+    /// The state would not read back exactly, so the last good record was kept.
+    Unstorable,
+    /// Another writer changed the record since this one read it.
+    Conflict,
+    /// A live source already has the key.
+    KeyInUse,
+    /// The call cannot work as written: an empty key, say, or a flush inside a batch.
+    Misuse,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, StorageError>;
+
+impl StorageError {
+    pub(crate) fn new(kind: StorageErrorKind, cause: impl Into<String>) -> Self {
+        let cause = cause.into();
+        let key = None;
+        Self(Arc::new(Details { kind, key, cause }))
+    }
+
+    pub(crate) fn about(mut self, key: &Key) -> Self {
+        Arc::make_mut(&mut self.0).key = Some(key.clone());
+        self
+    }
+
+    /// Adds a sentence to the message.
+    pub(crate) fn and(mut self, more: impl fmt::Display) -> Self {
+        Arc::make_mut(&mut self.0).cause = format!("{}. {more}", self.0.cause);
+        self
+    }
+
+    /// The class of the failure.
+    pub fn kind(&self) -> StorageErrorKind {
+        self.0.kind
+    }
+
+    /// The record concerned, unless the whole store is.
+    pub fn key(&self) -> Option<&Key> {
+        self.0.key.as_ref()
+    }
+}
+
+impl fmt::Display for StorageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(key) = &self.0.key {
+            write!(f, "record {key}: ")?;
+        }
+        f.write_str(&self.0.cause)
+    }
+}
+
+// `main` and `unwrap` print this form, so it has to read well too.
+impl fmt::Debug for StorageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.0.kind)
+    }
+}
+
+impl std::error::Error for StorageError {}
+
+/// Runs code that is not ours, and turns a panic into its message.
+pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
+    let message = |payload: Box<dyn Any + Send>| match payload.downcast::<String>() {
+        Ok(text) => *text,
+        Err(payload) => (*payload.downcast_ref::<&str>().unwrap_or(&"no message")).to_owned(),
+    };
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(message)
+}

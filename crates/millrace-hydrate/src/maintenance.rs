@@ -1,0 +1,146 @@
+//! Records as they are stored, for tools, backups and recovery. Each call first flushes, and blocks.
+
+use std::collections::BTreeMap;
+
+use serde::de::IgnoredAny;
+
+use crate::error::{Result, StorageError, StorageErrorKind as Kind};
+use crate::writer::Job;
+use crate::writer::disk::{Known, Write};
+use crate::{Address, Key, Record, Storage, StorageOptions};
+
+impl StorageOptions {
+    /// The JSON in a record that is stored under `key`, decrypted if need be.
+    ///
+    /// # Errors
+    ///
+    /// If a storage with these options could not read it, whatever the type of the state.
+    pub fn json_of(&self, key: &Key, record: &Record) -> Result<String> {
+        let json = self.codec.open(key, record).and_then(|contents| {
+            self.codec.decode(&contents.json, |_: IgnoredAny| Ok(()))?;
+            String::from_utf8(contents.json.into_owned())
+                .map_err(|_| StorageError::new(Kind::Corrupt, "it is corrupt: it is not UTF-8"))
+        });
+        json.map_err(|error| error.about(key))
+    }
+}
+
+impl Storage {
+    /// Where every record lies, those set aside too, in order.
+    ///
+    /// # Errors
+    ///
+    /// If the back end fails or times out.
+    pub fn addresses(&self) -> Result<Vec<Address>> {
+        self.maintain(|_, disk| disk.addresses(""))
+    }
+
+    /// The record at `address`, readable or not.
+    ///
+    /// # Errors
+    ///
+    /// If the back end fails or times out.
+    pub fn record(&self, address: &Address) -> Result<Option<Record>> {
+        let address = address.clone();
+        self.maintain(move |_, disk| disk.get(&address))
+    }
+
+    /// Stores each record as it is, and removes those given as `None`: all of them or none, and
+    /// durably. If an address comes twice, the last counts.
+    ///
+    /// # Errors
+    ///
+    /// If a key is invalid or has a live source, or the back end fails or times out.
+    pub fn rewrite(
+        &self,
+        edits: impl IntoIterator<Item = (Address, Option<Record>)>,
+    ) -> Result<()> {
+        let edits: BTreeMap<_, _> = edits.into_iter().collect();
+        self.maintain(move |writer, disk| {
+            let mut writes = Vec::with_capacity(edits.len());
+            for (address, record) in edits {
+                address.key().validate()?;
+                if address.set_aside_number().is_none() {
+                    writer.check_idle(address.key())?;
+                }
+                let replaces = Known::Unknown;
+                writes.push(Write {
+                    address,
+                    record,
+                    replaces,
+                });
+            }
+            disk.commit(&writes)
+        })
+    }
+
+    /// Makes a set-aside record the key's current one again. If there is a current record, the two
+    /// change places.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such record, the key has a live source, or the back end fails or times out.
+    pub fn recover(&self, key: impl Into<Key>, number: u32) -> Result<()> {
+        let key = key.into();
+        self.maintain(move |writer, disk| {
+            writer.check_idle(&key)?;
+            let (current, aside) = (Address::current(&key), Address::set_aside(&key, number));
+            let (newer, older) = (disk.get(&current)?, disk.get(&aside)?);
+            if older.is_none() {
+                let cause = format!("it has no set-aside record {number}");
+                return Err(StorageError::new(Kind::Misuse, cause).about(&key));
+            }
+            let swap = |address, from: &Option<Record>, to: &Option<Record>| Write {
+                address,
+                record: to.clone(),
+                replaces: Known::Is(from.clone()),
+            };
+            disk.commit(&[swap(current, &newer, &older), swap(aside, &older, &newer)])
+        })
+    }
+
+    /// Moves every record to the current encryption key, hydrated or not, so that the earlier keys
+    /// can be retired. Returns the records that no key opens, which it leaves as they are.
+    ///
+    /// # Errors
+    ///
+    /// If the back end fails or times out. It is safe to run again.
+    #[cfg(feature = "encrypt")]
+    pub fn reencrypt(&self) -> Result<Vec<Address>> {
+        let mut unreadable = Vec::new();
+        // A few at a time, so that a large store neither fills memory nor times out.
+        for addresses in self.addresses()?.chunks(64).map(<[_]>::to_vec) {
+            unreadable.extend(self.maintain(move |writer, disk| {
+                let codec = &writer.options.codec;
+                let (mut writes, mut unreadable) = (Vec::new(), Vec::new());
+                for address in addresses {
+                    let Some(old) = disk.get(&address)? else {
+                        continue;
+                    };
+                    let key = address.key();
+                    match codec.open(key, &old) {
+                        Ok(contents) if contents.stale => writes.push(Write {
+                            record: Some(codec.seal(
+                                key,
+                                contents.version,
+                                &contents.json,
+                                None,
+                            )?),
+                            replaces: Known::Is(Some(old.clone())),
+                            address,
+                        }),
+                        Ok(_) => {}
+                        Err(_) => unreadable.push(address),
+                    }
+                }
+                writer.commit_directly(disk, &writes).map(|()| unreadable)
+            })?);
+        }
+        Ok(unreadable)
+    }
+
+    fn maintain<T: Send + 'static>(&self, job: impl Job<T>) -> Result<T> {
+        self.owner().settle_blocking();
+        self.owner().writer().run(job)
+    }
+}

@@ -1,0 +1,232 @@
+use std::fmt;
+use std::sync::Arc;
+
+use millrace_core::{BoxError, State};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::Key;
+use crate::error::{Result, StorageError, StorageErrorKind};
+use crate::format::Codec;
+use crate::migrate::Schema;
+
+/// Where and how a source's state is stored. A key alone serves for a slot with no options.
+///
+/// ```
+/// # use millrace_hydrate::Slot;
+/// # use serde_json::json;
+/// let slot = Slot::new("todos")
+///     .id(42)
+///     .version(2)
+///     .migrate(1, |list| Ok(json!({ "items": list })));
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Slot<V = Whole> {
+    pub(crate) key: Key,
+    pub(crate) schema: Schema,
+    pub(crate) starts_fresh: bool,
+    pub(crate) view: V,
+}
+
+/// Marks a [`Slot`] that stores all of every state, and so suits a state of any type.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Whole;
+
+/// Marks a [`Slot`] that is tied to states of type `S`, by a projection or a filter.
+#[derive(Clone)]
+pub struct View<S> {
+    pub(crate) encode: Encode<S>,
+    pub(crate) decode: Decode<S>,
+    pub(crate) keeps: Option<Filter<S>>,
+}
+
+type Encode<S> = Arc<dyn Fn(&Codec, &S) -> Result<Vec<u8>> + Send + Sync>;
+type Decode<S> = Arc<dyn Fn(&Codec, &[u8]) -> Result<Restore<S>> + Send + Sync>;
+type Filter<S> = Arc<dyn Fn(&S) -> bool + Send + Sync>;
+/// From the source's present state to the restored one.
+pub(crate) type Restore<S> = Box<dyn Fn(&S) -> Arc<S> + Send>;
+
+impl Slot {
+    /// A slot at version 1. The key is yours to choose and to keep: renaming it orphans the record.
+    pub fn new(key: impl Into<Key>) -> Self {
+        Self {
+            key: key.into(),
+            schema: Schema::default(),
+            starts_fresh: false,
+            view: Whole,
+        }
+    }
+
+    /// Stores only what `extract` returns. `restore` puts that into the source's initial state.
+    /// The rest of the state need not be serialisable.
+    ///
+    /// ```
+    /// # use millrace_hydrate::Slot;
+    /// #[derive(Clone, Debug)]
+    /// struct Search { query: String, results: Vec<String> }
+    ///
+    /// let slot = Slot::new("search").project(
+    ///     |search: &Search| search.query.clone(),
+    ///     |search, query| search.query = query,
+    /// );
+    /// ```
+    pub fn project<S: State, P>(
+        self,
+        extract: impl Fn(&S) -> P + Send + Sync + 'static,
+        restore: impl Fn(&mut S, P) + Send + Sync + 'static,
+    ) -> Slot<View<S>>
+    where
+        P: Serialize + DeserializeOwned + Clone + Send + 'static,
+    {
+        let restore = Arc::new(restore);
+        self.with_view(View {
+            encode: Arc::new(move |codec, state| codec.encode(&extract(state), None)),
+            decode: Arc::new(move |codec, json| {
+                let (part, restore) = (codec.decode::<P, _>(json, Ok)?, restore.clone());
+                Ok(Box::new(move |present| {
+                    let mut state = present.clone();
+                    restore(&mut state, part.clone());
+                    Arc::new(state)
+                }))
+            }),
+            keeps: None,
+        })
+    }
+
+    /// Stores only the states that `keeps` accepts; the last of those is the one restored.
+    ///
+    /// `keeps` runs in every write. A source that changes in place is cloned by the write after an
+    /// accepted state, until that state has been encoded.
+    pub fn filter<S>(self, keeps: impl Fn(&S) -> bool + Send + Sync + 'static) -> Slot<View<S>>
+    where
+        S: State + Serialize + DeserializeOwned,
+    {
+        self.with_view(View::whole(None)).filter(keeps)
+    }
+
+    /// Also demands that a state read back `==` to itself before it is stored.
+    ///
+    /// Without this, states are compared by what they tell serde. That misses only what serde is
+    /// never told: skipped fields, and which of two look-alike untagged variants a field holds.
+    pub fn verify_eq<S>(self) -> Slot<View<S>>
+    where
+        S: State + Serialize + DeserializeOwned + PartialEq,
+    {
+        self.with_view(View::whole(Some(S::eq)))
+    }
+
+    fn with_view<V>(self, view: V) -> Slot<V> {
+        Slot {
+            key: self.key,
+            schema: self.schema,
+            starts_fresh: self.starts_fresh,
+            view,
+        }
+    }
+}
+
+impl<S: State> Slot<View<S>> {
+    /// Stores only the states that `keeps`, and any earlier filter, accepts.
+    pub fn filter(mut self, keeps: impl Fn(&S) -> bool + Send + Sync + 'static) -> Self {
+        self.view.keeps = Some(match self.view.keeps {
+            Some(earlier) => Arc::new(move |state| earlier(state) && keeps(state)),
+            None => Arc::new(keeps),
+        });
+        self
+    }
+}
+
+impl<V> Slot<V> {
+    /// Tells this slot from others of the same name, such as one for each user.
+    pub fn id(mut self, id: impl fmt::Display) -> Self {
+        self.key = self.key.with_id(id);
+        self
+    }
+
+    /// The version of the state's shape, from 1. Raise it, and add a [migration](Self::migrate),
+    /// whenever old records would no longer fit.
+    pub fn version(mut self, version: u32) -> Self {
+        self.schema.version = version;
+        self
+    }
+
+    /// The step from version `from` to the next. A record goes through just the steps that it
+    /// needs, in order, and is then stored at the slot's version.
+    ///
+    /// A `Value` cannot hold an integer wider than 64 bits. Such a one appears as
+    /// `{"$millrace::integer": "digits"}`, and becomes a number again after the last step.
+    pub fn migrate<F>(mut self, from: u32, step: F) -> Self
+    where
+        F: Fn(Value) -> std::result::Result<Value, BoxError> + Send + Sync + 'static,
+    {
+        self.schema.steps.push((from, Arc::new(step)));
+        self
+    }
+
+    /// If the record cannot be read, sets it aside, tells the observer and keeps the initial state,
+    /// instead of failing. The `millrace` command lists and recovers set-aside records.
+    ///
+    /// A back end that is slow or failing is still an error: the record may be perfectly good.
+    pub fn or_start_fresh(mut self) -> Self {
+        self.starts_fresh = true;
+        self
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.key.validate()?;
+        let misuse = |cause| StorageError::new(StorageErrorKind::Misuse, cause).about(&self.key);
+        self.schema.mistake().map(misuse).map_or(Ok(()), Err)
+    }
+}
+
+impl<S: State + Serialize + DeserializeOwned> View<S> {
+    fn whole(eq: Option<fn(&S, &S) -> bool>) -> Self {
+        Self {
+            encode: Arc::new(move |codec, state| codec.encode(state, eq)),
+            decode: Arc::new(|codec, json| {
+                let state = codec.decode(json, |state: S| Ok(Arc::new(state)))?;
+                Ok(Box::new(move |_| state.clone()))
+            }),
+            keeps: None,
+        }
+    }
+}
+
+impl<K: Into<Key>> From<K> for Slot {
+    fn from(key: K) -> Self {
+        Self::new(key)
+    }
+}
+
+/// A key or a [`Slot`] that can store states of type `S`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a key or a slot that can store `{S}`",
+    note = "derive `Serialize` and `Deserialize` for the state, or store a part of it with `Slot::project`"
+)]
+pub trait IntoSlot<S> {
+    /// The slot.
+    fn into_slot(self) -> Slot<View<S>>;
+}
+
+impl<S: State + Serialize + DeserializeOwned, K: Into<Slot>> IntoSlot<S> for K {
+    fn into_slot(self) -> Slot<View<S>> {
+        self.into().with_view(View::whole(None))
+    }
+}
+
+impl<S> IntoSlot<S> for Slot<View<S>> {
+    fn into_slot(self) -> Self {
+        self
+    }
+}
+
+impl<V> fmt::Debug for Slot<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Slot").field("key", &self.key))
+            .field("version", &self.schema.version)
+            .finish_non_exhaustive()
+    }
+}

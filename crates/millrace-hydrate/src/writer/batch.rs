@@ -1,0 +1,113 @@
+//! Keeps the writer away from keys that an open batch has touched, and ties them when it ends.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::link::Link;
+use super::{Owner, Writer};
+use crate::Key;
+
+/// The longest that a batch and the writer wait for each other. Without giving way, back-to-back
+/// batches would leave the writer no moment to take snapshots; with a bound, neither can deadlock.
+pub(super) const PATIENCE: Duration = Duration::from_millis(10);
+
+/// The keys of one storage in this thread's batch.
+struct Joined {
+    owner: Arc<Owner>,
+    keys: BTreeSet<Key>,
+}
+
+thread_local! {
+    static BATCH: RefCell<Vec<Joined>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Owner {
+    /// Call before each change inside a batch.
+    pub(crate) fn join_batch(self: &Arc<Self>, key: &Key) {
+        if self.batch_holds(key) {
+            return;
+        }
+        let mut ledger = self.ledger();
+        let is_wanted = |key: &Key| ledger.entries.get(key).is_some_and(|entry| entry.is_wanted);
+        // If the writer is waiting for this very batch, giving way would only hold both up.
+        if is_wanted(key) && !self.with_batch(|keys| keys.iter().any(is_wanted)) {
+            ledger.wait_while(&self.gate, PATIENCE, |ledger| ledger.entry(key).is_wanted);
+            ledger.entry(key).is_wanted = false;
+        }
+        let entry = ledger.entry(key);
+        entry.holds += 1;
+        entry.was_joined = true;
+        drop(ledger);
+
+        let is_first = BATCH.with_borrow_mut(|batch| {
+            let is_first = batch.is_empty();
+            match batch
+                .iter_mut()
+                .find(|joined| Arc::ptr_eq(&joined.owner, self))
+            {
+                Some(joined) => joined.keys.extend([key.clone()]),
+                None => batch.push(Joined {
+                    owner: self.clone(),
+                    keys: BTreeSet::from([key.clone()]),
+                }),
+            }
+            is_first
+        });
+        if is_first {
+            millrace_core::extend::after_batch(|| {
+                for joined in BATCH.take() {
+                    joined.owner.end_batch(&joined.keys);
+                }
+            });
+        }
+    }
+}
+
+impl Writer {
+    pub(super) fn batch_holds(&self, key: &Key) -> bool {
+        self.with_batch(|keys| keys.contains(key))
+    }
+
+    pub(super) fn is_in_own_batch(&self) -> bool {
+        self.with_batch(|_| true)
+    }
+
+    fn with_batch(&self, test: impl FnOnce(&BTreeSet<Key>) -> bool) -> bool {
+        // A source in a thread-local may be dropped after `BATCH` is.
+        let found = BATCH.try_with(|batch| {
+            let batch = batch.borrow();
+            let joined = batch
+                .iter()
+                .find(|joined| std::ptr::eq::<Self>(&**joined.owner, self));
+            joined.is_some_and(|joined| test(&joined.keys))
+        });
+        found.unwrap_or(false)
+    }
+
+    fn end_batch(&self, keys: &BTreeSet<Key>) {
+        let mut ledger = self.ledger();
+        let mut link = None;
+        let mut frees_writer = false;
+        for key in keys {
+            let entry = ledger.entry(key);
+            entry.holds -= 1;
+            frees_writer |= entry.is_wanted && entry.holds == 0;
+            if !entry.has_fresh() {
+                ledger.retire(key);
+                continue;
+            }
+            if keys.len() > 1 {
+                link = Link::merge(link, entry.fresh.link.take()).or_else(|| Some(Link::default()));
+                entry.fresh.link.clone_from(&link);
+            }
+            self.announce(&mut ledger, key);
+        }
+        if frees_writer {
+            ledger.hurry = true;
+            self.gate.notify_all();
+            self.wake();
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! How changes get into the ledger. Nothing here waits for the back end or the encoder.
+
+use std::sync::Arc;
+
+use super::ledger::{Draft, Feed, Ledger, Value};
+use super::{Owner, Writer};
+use crate::error::{Result, StorageError, StorageErrorKind};
+use crate::{Key, Record};
+
+impl Writer {
+    /// Reserves the key for one source, until [`release`](Self::release).
+    pub(crate) fn claim(&self, key: &Key) -> Result<()> {
+        let mut ledger = self.ledger();
+        let entry = ledger.entry(key);
+        if entry.is_claimed {
+            return Err(key_in_use(key));
+        }
+        (entry.is_claimed, entry.revision) = (true, 0);
+        Ok(())
+    }
+
+    pub(crate) fn attach(&self, key: &Key, feed: Arc<dyn Feed>) {
+        let mut ledger = self.ledger();
+        let entry = ledger.entry(key);
+        (entry.is_live, entry.reported) = (true, None);
+        let old = entry.feed.replace(feed);
+        ledger.discard(old);
+    }
+
+    /// Frees the key. `last` is the closed source's state, which is stored if it has changed. The
+    /// ledger may not know that yet, when another thread's write raced the close: `is_unseen`.
+    pub(crate) fn release(&self, key: &Key, last: Option<Draft>, is_unseen: bool) {
+        let mut ledger = self.ledger();
+        let entry = ledger.entry(key);
+        (entry.is_claimed, entry.is_live) = (false, false);
+        if let Some(pending) = &mut entry.pending {
+            pending.has_source = false;
+        }
+        let has_changed = entry.fresh.pull || entry.is_pulling || (is_unseen && !entry.was_erased);
+        if last.is_some() && has_changed {
+            ledger.stage(key, last.map(Value::Draft));
+            self.changed(&mut ledger, key);
+        } else {
+            ledger.discard(last);
+        }
+        ledger.retire(key);
+    }
+
+    /// The source has changed; the writer will fetch its state.
+    pub(crate) fn note(&self, key: &Key, feed: &dyn Feed) {
+        let mut ledger = self.ledger();
+        if let Some(entry) = ledger.entry_of(key, feed) {
+            (entry.fresh.pull, entry.was_erased) = (true, false);
+            self.changed(&mut ledger, key);
+        }
+    }
+
+    /// The source had this state at `revision`. Threads may arrive out of order.
+    pub(crate) fn push(&self, key: &Key, feed: &dyn Feed, draft: Draft, revision: u64) {
+        let mut ledger = self.ledger();
+        let Some(entry) = ledger
+            .entry_of(key, feed)
+            .filter(|it| it.revision <= revision)
+        else {
+            return ledger.discard(Some(draft));
+        };
+        entry.revision = revision;
+        ledger.stage(key, Some(Value::Draft(draft)));
+        self.changed(&mut ledger, key);
+    }
+
+    pub(crate) fn wipe(&self) {
+        let mut ledger = self.ledger();
+        let keys: Vec<_> = ledger.entries.keys().cloned().collect();
+        for key in &keys {
+            ledger.stage(key, None);
+            self.changed(&mut ledger, key);
+        }
+        ledger.fresh_wipe = true;
+        self.wake();
+    }
+
+    /// A change in this thread's batch is announced when the batch ends: until then, a flush on
+    /// another thread has no need to wait for it.
+    pub(super) fn changed(&self, ledger: &mut Ledger, key: &Key) {
+        if !self.batch_holds(key) {
+            self.announce(ledger, key);
+        }
+    }
+
+    pub(super) fn announce(&self, ledger: &mut Ledger, key: &Key) {
+        if !ledger.has_fresh() {
+            self.wake();
+        }
+        ledger.announce(key);
+    }
+}
+
+impl Owner {
+    /// Stores `record` under a key that has no source, or erases any key's record.
+    pub(crate) fn set(self: &Arc<Self>, key: &Key, record: Option<Record>) -> Result<()> {
+        if millrace_core::extend::in_batch() {
+            self.join_batch(key);
+        }
+        let mut ledger = self.ledger();
+        if record.is_some() && ledger.entry(key).is_claimed {
+            return Err(key_in_use(key));
+        }
+        ledger.stage(key, record.map(Value::Sealed));
+        self.changed(&mut ledger, key);
+        Ok(())
+    }
+}
+
+pub(super) fn key_in_use(key: &Key) -> StorageError {
+    let cause = "the key is already in use by a live source: share that source, close it first, \
+                 or give each source its own id with `Slot::id`";
+    StorageError::new(StorageErrorKind::KeyInUse, cause).about(key)
+}

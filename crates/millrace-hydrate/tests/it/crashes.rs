@@ -1,0 +1,261 @@
+//! Tests that need a second process. Each starts this binary again, to run its own other half.
+
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Duration;
+
+use millrace_core::{Source, batch};
+use millrace_hydrate::StorageErrorKind as Kind;
+use millrace_hydrate::{Hydrate, Storage};
+use millrace_state::Cubit;
+use tempfile::tempdir;
+
+use crate::support::*;
+
+const FOLDER: &str = "MILLRACE_TEST_FOLDER";
+
+/// Set in the second process.
+fn given_folder() -> Option<PathBuf> {
+    std::env::var_os(FOLDER).map(PathBuf::from)
+}
+
+fn say(message: impl std::fmt::Display) {
+    std::io::stdout()
+        .write_all(format!("\n> {message}\n").as_bytes())
+        .unwrap();
+}
+
+struct Other {
+    child: Child,
+    lines: Lines<BufReader<ChildStdout>>,
+}
+
+impl Other {
+    /// Runs the calling test, through the command `wrapper` if that is not empty.
+    fn start(folder: &Path, wrapper: &[&str]) -> Self {
+        let binary = std::env::current_exe().unwrap();
+        let mut words = wrapper.iter().map(Path::new).chain([&*binary]);
+        let mut command = Command::new(words.next().unwrap());
+        command
+            .args(words)
+            .arg(std::thread::current().name().unwrap());
+        command
+            .args(["--exact", "--include-ignored", "--nocapture"])
+            .env(FOLDER, folder);
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        Self { child, lines }
+    }
+
+    fn hear(&mut self) -> Option<String> {
+        self.lines
+            .find_map(|line| Some(line.unwrap().strip_prefix("> ")?.to_owned()))
+    }
+}
+
+impl Drop for Other {
+    fn drop(&mut self) {
+        let _ = (self.child.kill(), self.child.wait());
+    }
+}
+
+/// A count, and padding that depends on it: small, near the most that sled holds, and in a file.
+type Padded = (u64, String);
+const SLOTS: [(&str, u64); 3] = [("small", 50), ("medium", 4_500), ("large", 200_000)];
+
+fn padded(count: u64, most: u64) -> Padded {
+    (count, "x".repeat((count * 7_919 % most) as usize))
+}
+
+fn write_until_killed(folder: &Path) {
+    say("starting");
+    let storage = Storage::options()
+        .write_delay(Duration::from_millis(1))
+        .open(folder)
+        .unwrap();
+    let slots = SLOTS.map(|(key, most)| {
+        (
+            Cubit::new(padded(0, most)).hydrate(&storage, key).unwrap(),
+            most,
+        )
+    });
+    // Bounded, in case the parent dies first.
+    for count in (slots[0].0.get().0 + 1..).take(100_000) {
+        batch(|| {
+            slots
+                .iter()
+                .for_each(|(slot, most)| slot.emit(padded(count, *most)))
+        });
+        if count % 3 == 0 {
+            storage.flush_blocking().unwrap();
+            say(count);
+        }
+    }
+}
+
+fn kill_a_writer(rounds: u32) {
+    if let Some(folder) = given_folder() {
+        return write_until_killed(&folder);
+    }
+    let folder = tempdir().unwrap();
+    let mut random = fastrand::Rng::with_seed(39);
+    let mut flushed = 0;
+    for round in 0..rounds {
+        let mut writer = Other::start(folder.path(), &[]);
+        assert_eq!(writer.hear().unwrap(), "starting");
+        // Every third kill falls while the store is being created or recovered.
+        let flushes = if round % 3 == 0 {
+            0
+        } else {
+            random.usize(1..12)
+        };
+        let mut heard: Vec<_> = (0..flushes)
+            .map(|_| writer.hear().expect("the writer died"))
+            .collect();
+        std::thread::sleep(Duration::from_micros(random.u64(..20_000)));
+        writer.child.kill().unwrap();
+        heard.extend(std::iter::from_fn(|| writer.hear()));
+        drop(writer);
+        flushed = heard.last().map_or(flushed, |count| count.parse().unwrap());
+
+        // Looking recovers the store, so sometimes leave that to the next writer.
+        if round % 3 != 2 || round + 1 == rounds {
+            let storage = Storage::open(&folder).unwrap();
+            let found =
+                SLOTS.map(|(key, _)| storage.get::<Padded>(key).unwrap().unwrap_or_default());
+            let count = found[0].0;
+            assert!(
+                count >= flushed,
+                "round {round}: {flushed} was flushed, {count} found"
+            );
+            assert!(
+                found == SLOTS.map(|(_, most)| padded(count, most)),
+                "round {round}: torn"
+            );
+        }
+    }
+    assert!(flushed > u64::from(rounds));
+}
+
+#[test]
+fn a_killed_writer_loses_no_flushed_change_and_tears_no_batch() {
+    kill_a_writer(9);
+}
+
+#[test]
+#[ignore = "slow: kills 200 processes"]
+fn two_hundred_killed_writers_lose_no_flushed_change_and_tear_no_batch() {
+    kill_a_writer(200);
+}
+
+#[test]
+fn a_second_process_is_told_who_has_the_folder() {
+    if let Some(folder) = given_folder() {
+        let storage = Storage::open(folder).unwrap();
+        storage.put("count", &1).unwrap();
+        say(storage.flush_blocking().is_ok());
+        return drop(std::io::stdin().lines().next());
+    }
+    let folder = tempdir().unwrap();
+    let mut first = Other::start(folder.path(), &[]);
+    assert_eq!(first.hear().unwrap(), "true");
+    let holder = format!("another process (id {})", first.child.id());
+    assert_fails(Storage::open(&folder), Kind::Locked, &[&holder]);
+    drop(first);
+    assert_eq!(
+        Storage::open(&folder).unwrap().get("count").unwrap(),
+        Some(1)
+    );
+}
+
+/// The wrapper gives the second process a small disk of its own, which no other can see.
+#[cfg(target_os = "linux")]
+fn on_a_small_disk(test: fn(&Path)) {
+    if let Some(folder) = given_folder() {
+        test(&folder);
+        return say("passed");
+    }
+    let folder = tempdir().unwrap();
+    let mount = format!("mount -t tmpfs -o size=8m tmpfs \"${FOLDER}\" && exec \"$0\" \"$@\"");
+    let wrapper = ["unshare", "--map-root-user", "--mount", "sh", "-c", &mount];
+    assert_eq!(
+        Other::start(folder.path(), &wrapper).hear().as_deref(),
+        Some("passed")
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
+fn a_full_disk_is_reported_and_writing_resumes_when_there_is_room() {
+    on_a_small_disk(|disk| {
+        let storage = manual().open(disk.join("store")).unwrap();
+        let text = Cubit::new(String::new()).hydrate(&storage, "text").unwrap();
+        for size in [3_000, 100_000, 3_001] {
+            assert!(std::fs::write(disk.join("filler"), vec![0; 8 << 20]).is_err());
+            // sled writes into space that it already has, until that runs out.
+            let failure = (0..2_000).find_map(|round| {
+                text.emit(format!("{round:size$}", size = size.min(60_000)));
+                storage.flush_blocking().err()
+            });
+            assert_fails(
+                failure.map_or(Ok(()), Err),
+                Kind::Backend,
+                &["No space left", "Free some"],
+            );
+            text.emit(format!("{size:5000}"));
+            assert!(storage.flush_blocking().is_err());
+
+            std::fs::remove_file(disk.join("filler")).unwrap();
+            storage.flush_blocking().unwrap();
+            assert_eq!(storage.get("text").unwrap(), Some(text.get()));
+        }
+        let last = text.get();
+        drop((text, storage));
+        assert_eq!(
+            Storage::open(disk.join("store"))
+                .unwrap()
+                .get("text")
+                .unwrap(),
+            Some(last)
+        );
+    });
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
+fn a_read_only_folder_is_reported_and_opens_once_it_is_writable() {
+    on_a_small_disk(|disk| {
+        let remount = |mode| {
+            let mut mount = Command::new("mount");
+            mount
+                .args(["-o", &format!("remount,bind,{mode}")])
+                .arg(disk);
+            // sled's threads may have the log open a moment longer.
+            assert!((0..100).any(|_| mount.status().unwrap().success()));
+        };
+        Storage::open(disk.join("old"))
+            .unwrap()
+            .put("count", &1)
+            .unwrap();
+        remount("ro");
+        for folder in ["old", "new"] {
+            let causes = ["Read-only file system", "Make the folder writable"];
+            assert_fails(Storage::open(disk.join(folder)), Kind::Backend, &causes);
+        }
+        remount("rw");
+        assert_eq!(
+            Storage::open(disk.join("old"))
+                .unwrap()
+                .get("count")
+                .unwrap(),
+            Some(1)
+        );
+    });
+}

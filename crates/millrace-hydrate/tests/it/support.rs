@@ -1,0 +1,87 @@
+use std::fmt::Debug;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use millrace_core::{Failure, Observer, ObserverGuard, SourceInfo, observe_thread};
+use millrace_hydrate::{
+    Address, Key, MemoryBackend, Record, Storage, StorageError, StorageErrorKind, StorageOptions,
+};
+use serde::de::DeserializeOwned;
+
+pub(crate) const HOUR: Duration = Duration::from_secs(3600);
+
+/// Options under which nothing is written before a flush or a drop.
+pub(crate) fn manual() -> StorageOptions {
+    Storage::options().write_delay(HOUR)
+}
+
+pub(crate) fn open(disk: &MemoryBackend) -> Storage {
+    manual().open_with(disk.clone()).unwrap()
+}
+
+pub(crate) fn fresh() -> (MemoryBackend, Storage) {
+    let disk = MemoryBackend::new();
+    let storage = open(&disk);
+    (disk, storage)
+}
+
+pub(crate) fn holding(key: &str, record: &Record) -> (MemoryBackend, Storage) {
+    let (disk, storage) = fresh();
+    storage
+        .rewrite([(Address::current(key), Some(record.clone()))])
+        .unwrap();
+    (disk, storage)
+}
+
+/// What a restart after a crash would find.
+pub(crate) fn stored<T: DeserializeOwned>(disk: &MemoryBackend, key: impl Into<Key>) -> Option<T> {
+    open(&disk.after_crash()).get(key.into()).unwrap()
+}
+
+pub(crate) fn record_at(disk: &MemoryBackend, address: &Address) -> Option<Record> {
+    open(&disk.after_crash()).record(address).unwrap()
+}
+
+#[track_caller]
+pub(crate) fn assert_fails<T: Debug>(
+    result: Result<T, StorageError>,
+    kind: StorageErrorKind,
+    phrases: &[&str],
+) -> String {
+    let error = result.unwrap_err();
+    let message = error.to_string();
+    assert_eq!(error.kind(), kind, "{message}");
+    for phrase in phrases {
+        assert!(message.contains(phrase), "{phrase:?} is not in {message:?}");
+    }
+    message
+}
+
+/// Collects the storage errors of the sources that this thread creates.
+#[derive(Default)]
+pub(crate) struct Reports(Mutex<Vec<StorageError>>);
+
+impl Reports {
+    pub(crate) fn collect() -> (Arc<Self>, ObserverGuard) {
+        let reports = Arc::new(Self::default());
+        (reports.clone(), observe_thread(reports))
+    }
+
+    pub(crate) fn kinds(&self) -> Vec<StorageErrorKind> {
+        self.0
+            .lock()
+            .unwrap()
+            .iter()
+            .map(StorageError::kind)
+            .collect()
+    }
+}
+
+impl Observer for Reports {
+    fn on_error(&self, _: &SourceInfo, failure: &Failure) {
+        self.0
+            .lock()
+            .unwrap()
+            .extend(failure.downcast_ref().cloned());
+    }
+}
