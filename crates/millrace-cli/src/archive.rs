@@ -1,0 +1,212 @@
+//! The JSON that `export` writes and `import` reads.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use millrace_hydrate::{Address, Record, StorageErrorKind, StorageOptions};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
+
+use crate::text::{self, Fault};
+
+const FORMAT: u32 = 1;
+
+/// Read on its own first: a later format may differ in everything else.
+#[derive(Deserialize)]
+#[serde(expecting = "an object that `millrace export` printed")]
+struct Stamp<'a> {
+    #[serde(borrow)]
+    millrace: &'a RawValue,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Archive<'a> {
+    #[serde(rename = "millrace")]
+    _format: u32,
+    #[serde(borrow)]
+    records: Vec<&'a RawValue>,
+}
+
+/// A record has `version` and `state`, or else `bytes`. States stay text, so no number is rounded.
+#[derive(Serialize, Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a record, which is an object with a key"
+)]
+struct Item {
+    key: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    set_aside: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u32>,
+    #[serde(
+        default,
+        deserialize_with = "even_null",
+        skip_serializing_if = "Option::is_none"
+    )]
+    state: Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bytes: Option<String>,
+}
+
+fn even_null<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Box<RawValue>>, D::Error> {
+    Deserialize::deserialize(input).map(Some)
+}
+
+impl Item {
+    fn new(address: &Address, record: &Record, options: &StorageOptions) -> Self {
+        let json = options.json_of(address.key(), record).ok();
+        let mut item = Self {
+            key: address.key().name().to_owned(),
+            id: address.key().id().map(str::to_owned),
+            set_aside: address.set_aside_number(),
+            version: record.version().ok(),
+            state: json.and_then(|json| RawValue::from_string(json).ok()),
+            bytes: None,
+        };
+        // The readable form is used only where importing it gives the very same bytes.
+        if item.record(options).as_ref() != Ok(record) {
+            (item.version, item.state) = (None, None);
+            item.bytes = Some(hex::encode(record.as_bytes()));
+        }
+        item
+    }
+
+    fn address(&self) -> Address {
+        crate::address(&self.key, self.id.as_deref(), self.set_aside)
+    }
+
+    fn record(&self, options: &StorageOptions) -> Result<Record, String> {
+        let address = self.address();
+        address
+            .key()
+            .validate()
+            .map_err(|error| error.to_string())?;
+        let cause = match (self.version, &self.state, &self.bytes) {
+            (Some(0), Some(_), None) => "its version is 0, but versions start at 1".to_owned(),
+            (Some(version), Some(state), None) => {
+                let json = compact(state.get()).ok_or_else(|| {
+                    format!(
+                        "record {address}: a \\u escape in its state is half of a surrogate pair"
+                    )
+                })?;
+                let record = Record::from_json(version, &json);
+                return match options.json_of(address.key(), &record) {
+                    Ok(_) => Ok(record),
+                    Err(error) if error.kind() == StorageErrorKind::Limit => Err(format!(
+                        "{error}, and pass --max-record-size or --max-depth here"
+                    )),
+                    Err(error) => Err(error.to_string()),
+                };
+            }
+            (None, None, Some(bytes)) => match hex::decode(bytes) {
+                Ok(bytes) => return Ok(Record::from_bytes(bytes)),
+                Err(error) => format!("its \"bytes\" are not hexadecimal: {error}"),
+            },
+            _ => "it needs \"version\" and \"state\", or else just \"bytes\"".to_owned(),
+        };
+        Err(format!("record {address}: {cause}"))
+    }
+}
+
+/// Valid JSON as an app would store it, however an editor has spaced or escaped it.
+fn compact(mut json: &str) -> Option<String> {
+    let mut output = String::with_capacity(json.len());
+    loop {
+        let (between, rest) = json.split_at(json.find('"').unwrap_or(json.len()));
+        output.extend(between.split_ascii_whitespace());
+        let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<String>();
+        let Some(string) = strings.next() else {
+            return Some(output);
+        };
+        output.push_str(&serde_json::to_string(&string.ok()?).ok()?);
+        json = &rest[strings.byte_offset()..];
+    }
+}
+
+/// Writes a record a line, so that exports diff well and an error's line finds its record.
+pub(crate) fn write(
+    records: impl Iterator<Item = (Address, Record)>,
+    options: &StorageOptions,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write!(out, "{{\n  \"millrace\": {FORMAT},\n  \"records\": [")?;
+    for (index, (address, record)) in records.enumerate() {
+        write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
+        serde_json::to_writer(&mut *out, &Item::new(&address, &record, options))?;
+    }
+    writeln!(out, "\n  ]\n}}")
+}
+
+pub(crate) fn read(
+    file: &Path,
+    options: &StorageOptions,
+) -> Result<BTreeMap<Address, Record>, String> {
+    let (name, bytes) = if file == Path::new("-") {
+        let mut bytes = Vec::new();
+        let read = io::stdin().read_to_end(&mut bytes);
+        ("standard input".to_owned(), read.map(|_| bytes))
+    } else {
+        (file.display().to_string(), std::fs::read(file))
+    };
+    let bytes = bytes.map_err(|error| format!("cannot read {name}: {error}"))?;
+    let records = text::decode(&bytes).and_then(|text| parse(&text, options));
+    records.map_err(|Fault { line, cause }| {
+        format!("{name}, line {line}: {cause}. Nothing was imported")
+    })
+}
+
+fn parse(text: &str, options: &StorageOptions) -> Result<BTreeMap<Address, Record>, Fault> {
+    let before = |part: &str| &text[..part.as_ptr().addr() - text.as_ptr().addr()];
+    if text.trim().is_empty() {
+        return Err(Fault::after("", "the file is empty"));
+    }
+    let format = from_part::<Stamp>("", text)?.millrace.get();
+    if format != FORMAT.to_string() {
+        let cause = format!(
+            "the export is in format {format:.20}, and this release knows only format {FORMAT}"
+        );
+        return Err(Fault::after(before(format), cause));
+    }
+    let mut found = BTreeMap::new();
+    for part in from_part::<Archive>("", text)?.records {
+        let before = before(part.get());
+        let item: Item = from_part(before, part.get())?;
+        let record = item
+            .record(options)
+            .map_err(|cause| Fault::after(before, cause))?;
+        if let Some((first, _)) = found.insert(item.address(), (before, record)) {
+            let (address, line) = (item.address(), text::line_after(first));
+            let cause = format!("record {address} is already on line {line}: keep one of the two");
+            return Err(Fault::after(before, cause));
+        }
+    }
+    Ok(found
+        .into_iter()
+        .map(|(address, (_, record))| (address, record))
+        .collect())
+}
+
+/// Parses `part`, which follows `before` in the file.
+fn from_part<'a, T: Deserialize<'a>>(before: &str, part: &'a str) -> Result<T, Fault> {
+    serde_json::from_str(part).map_err(|error| {
+        let message = error.to_string();
+        let message = message
+            .rsplit_once(" at line ")
+            .map_or(&*message, |split| split.0);
+        let cause = match error.classify() {
+            serde_json::error::Category::Eof => format!("the file is cut short ({message})"),
+            serde_json::error::Category::Data => format!("{message:.300}"),
+            _ => format!(
+                "this is not valid JSON: {message} at column {}",
+                error.column()
+            ),
+        };
+        let line = text::line_after(before) + error.line().saturating_sub(1);
+        Fault { line, cause }
+    })
+}

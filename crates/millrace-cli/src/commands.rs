@@ -1,0 +1,212 @@
+//! What each command does to an open store.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Write;
+use std::path::Path;
+
+use millrace_hydrate::{Address, Record, SledBackend, Storage, StorageError, StorageOptions};
+
+use crate::{Result, archive};
+
+pub(crate) struct Tool {
+    storage: Storage,
+    options: StorageOptions,
+}
+
+impl Tool {
+    pub(crate) fn open_existing(folder: &Path, options: StorageOptions) -> Result<Self> {
+        let storage = options
+            .clone()
+            .open_with(SledBackend::open_existing(folder)?)?;
+        Ok(Self { storage, options })
+    }
+
+    pub(crate) fn open_or_create(folder: &Path, options: StorageOptions) -> Result<Self> {
+        let storage = options.clone().open(folder)?;
+        Ok(Self { storage, options })
+    }
+
+    pub(crate) fn list(&self, out: &mut dyn Write) -> Result<()> {
+        writeln!(out, "KEY\tID\tSET ASIDE\tVERSION\tBYTES\tSTATUS")?;
+        for address in self.storage.addresses()? {
+            let record = self.storage.record(&address).ok().flatten();
+            let version = record.as_ref().and_then(|record| record.version().ok());
+            let status = match &record {
+                Some(record) if record.is_encrypted() => "encrypted",
+                _ if version.is_some() => "intact",
+                _ => "unreadable",
+            };
+            let columns = [
+                Some(cell(address.key().name())),
+                address.key().id().map(cell),
+                address.set_aside_number().map(|number| number.to_string()),
+                version.map(|version| version.to_string()),
+                record.map(|record| record.as_bytes().len().to_string()),
+            ];
+            let columns = columns.map(|column| column.unwrap_or_else(|| "-".to_owned()));
+            writeln!(out, "{}\t{status}", columns.join("\t"))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn get(&self, address: &Address, raw: bool, out: &mut dyn Write) -> Result<()> {
+        let record = self.find(address)?;
+        if raw {
+            return Ok(out.write_all(record.as_bytes())?);
+        }
+        if record.is_encrypted() {
+            return Err(format!("record {address} is encrypted: only its app can read it").into());
+        }
+        match self.options.json_of(address.key(), &record) {
+            Ok(json) => Ok(writeln!(out, "{json}")?),
+            Err(error) => Err(format!("{error}. --raw prints its bytes").into()),
+        }
+    }
+
+    /// One record that the disk cannot give back does not stop the rest from being saved.
+    pub(crate) fn export(&self, out: &mut dyn Write) -> Result<()> {
+        let mut failures = Vec::new();
+        let records = self.storage.addresses()?.into_iter().filter_map(|address| {
+            let record = self
+                .storage
+                .record(&address)
+                .map_err(|error| failures.push(error));
+            Some((address, record.ok()??))
+        });
+        archive::write(records, &self.options, out)?;
+        match &failures[..] {
+            [] => Ok(()),
+            [first, ..] => {
+                Err(format!("the export lacks {}; {first}", count(failures.len())).into())
+            }
+        }
+    }
+
+    pub(crate) fn import(
+        &self,
+        records: BTreeMap<Address, Record>,
+        replace: bool,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let existing = self.storage.addresses()?;
+        let mut taken: BTreeSet<_> = existing.iter().chain(records.keys()).cloned().collect();
+        let mut edits = BTreeMap::new();
+        if replace {
+            edits.extend(existing.iter().map(|address| (address.clone(), None)));
+        }
+        let imported = records.len();
+        for (mut address, record) in records {
+            // A set-aside record is the only copy of its bytes, so a merge never writes over one.
+            if !replace && address.set_aside_number().is_some() {
+                let siblings = existing.iter().filter(|other| {
+                    other.key() == address.key() && other.set_aside_number().is_some()
+                });
+                let mut twins = siblings.filter(|other| self.holds(other, &record));
+                if existing.contains(&address) {
+                    let mut numbered =
+                        (1..).map(|number| Address::set_aside(address.key(), number));
+                    let free = || numbered.find(|other| !taken.contains(other));
+                    address = twins.next().cloned().or_else(free).unwrap_or(address);
+                    taken.insert(address.clone());
+                }
+            }
+            edits.insert(address, Some(record));
+        }
+        self.storage.rewrite(edits)?;
+        Ok(writeln!(out, "imported {}", count(imported))?)
+    }
+
+    pub(crate) fn remove(&self, address: &Address, out: &mut dyn Write) -> Result<()> {
+        // Not `find`: a record that cannot be read can still be removed.
+        if !self.storage.addresses()?.contains(address) {
+            return Err(self.missing(address).into());
+        }
+        self.storage.rewrite([(address.clone(), None)])?;
+        Ok(writeln!(out, "removed {address}")?)
+    }
+
+    pub(crate) fn recover(&self, address: &Address, out: &mut dyn Write) -> Result<()> {
+        self.find(address)?;
+        let (key, number) = (
+            address.key(),
+            address.set_aside_number().unwrap_or_default(),
+        );
+        self.storage.recover(key, number)?;
+        writeln!(out, "recovered {key}")?;
+        if self.storage.record(address)?.is_some() {
+            writeln!(out, "the record that it replaced is now {address}")?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check(&self, out: &mut dyn Write) -> Result<()> {
+        let addresses = self.storage.addresses()?;
+        let (mut unreadable, mut encrypted, mut set_aside) = (0, 0, 0);
+        for address in &addresses {
+            let verdict = self.verify(address);
+            match (address.set_aside_number(), verdict) {
+                (Some(number), Err(error)) => writeln!(out, "set-aside {number} of {error}")?,
+                (Some(_), Ok(_)) => writeln!(out, "record {address}: intact")?,
+                (None, Err(error)) => {
+                    unreadable += 1;
+                    writeln!(out, "{error}")?;
+                }
+                (None, Ok(is_encrypted)) => encrypted += usize::from(is_encrypted),
+            }
+            set_aside += usize::from(address.set_aside_number().is_some());
+        }
+        let current = count(addresses.len() - set_aside);
+        if unreadable > 0 {
+            return Err(format!("{unreadable} of {current} cannot be read").into());
+        }
+        Ok(writeln!(
+            out,
+            "{current} intact, {encrypted} of them encrypted; {set_aside} set aside"
+        )?)
+    }
+
+    /// Returns whether it is encrypted, in which case only its checksum can be tested.
+    fn verify(&self, address: &Address) -> std::result::Result<bool, StorageError> {
+        match self.storage.record(address)? {
+            Some(record) if record.is_encrypted() => Ok(true),
+            Some(record) => self.options.json_of(address.key(), &record).map(|_| false),
+            None => Ok(false),
+        }
+    }
+
+    fn holds(&self, address: &Address, record: &Record) -> bool {
+        self.storage
+            .record(address)
+            .is_ok_and(|found| found.as_ref() == Some(record))
+    }
+
+    fn find(&self, address: &Address) -> Result<Record> {
+        Ok(self
+            .storage
+            .record(address)?
+            .ok_or_else(|| self.missing(address))?)
+    }
+
+    fn missing(&self, address: &Address) -> String {
+        let addresses = self.storage.addresses().unwrap_or_default();
+        let name = address.key().name();
+        let remedy = match addresses.iter().find(|other| other.key().name() == name) {
+            Some(other) => format!("there is {other}, which --id and --set-aside can select"),
+            None => "`millrace list` shows the keys".to_owned(),
+        };
+        format!("there is no record {address}: {remedy}")
+    }
+}
+
+/// Text as it is, unless it would break the table, be invisible or drive the terminal.
+fn cell(text: &str) -> String {
+    let is_plain = !matches!(text, "" | "-") && !text.starts_with('"') && text.trim() == text;
+    match is_plain && !text.contains(char::is_control) {
+        true => text.to_owned(),
+        false => format!("{text:?}"),
+    }
+}
+
+fn count(records: usize) -> String {
+    format!("{records} record{}", if records == 1 { "" } else { "s" })
+}

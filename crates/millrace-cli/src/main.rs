@@ -1,0 +1,144 @@
+//! The `millrace` command, for looking into and repairing stored state.
+
+mod archive;
+mod commands;
+mod text;
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+use millrace_hydrate::{Address, Key, Storage};
+
+use commands::Tool;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Lists, reads, exports, imports and checks the state that a Millrace app has stored.
+///
+/// DIR is the folder that the app gives to Storage::open. Close the app first.
+#[derive(Parser)]
+#[command(name = "millrace", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The limit on a record's JSON, if the app has changed it [default: 134217728]
+    #[arg(long, global = true, value_name = "BYTES")]
+    max_record_size: Option<usize>,
+    /// The limit on nesting, if the app has changed it [default: 256]
+    #[arg(long, global = true, value_name = "LEVELS")]
+    max_depth: Option<usize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List every record, those set aside too
+    List(Store),
+    /// Print one record's state as JSON
+    Get {
+        #[command(flatten)]
+        target: Target,
+        /// Print the stored bytes instead, even if they are damaged
+        #[arg(long)]
+        raw: bool,
+    },
+    /// Print every record as JSON that `import` restores exactly
+    Export(Store),
+    /// Store the records of an export, all or none, in a new or existing store
+    Import {
+        #[command(flatten)]
+        store: Store,
+        /// The export, or - for standard input
+        file: PathBuf,
+        /// Also remove the records that the file does not have
+        #[arg(long)]
+        replace: bool,
+    },
+    /// Delete one record
+    Remove(Target),
+    /// Swap a set-aside record with its key's current one
+    #[command(mut_arg("set_aside", |arg| arg.required(true)))]
+    Recover(Target),
+    /// Read every record, and fail if a current one is damaged
+    Check(Store),
+}
+
+#[derive(Args)]
+struct Store {
+    /// The store's folder
+    dir: PathBuf,
+}
+
+#[derive(Args)]
+struct Target {
+    #[command(flatten)]
+    store: Store,
+    /// The record's key
+    key: String,
+    /// The record's id, if it has one
+    #[arg(long, allow_hyphen_values = true)]
+    id: Option<String>,
+    /// The key's set-aside record with this number
+    #[arg(long, value_name = "NUMBER")]
+    set_aside: Option<u32>,
+}
+
+impl Target {
+    fn address(&self) -> Address {
+        address(&self.key, self.id.as_deref(), self.set_aside)
+    }
+}
+
+fn address(name: &str, id: Option<&str>, set_aside: Option<u32>) -> Address {
+    let key = id.into_iter().fold(Key::new(name), Key::with_id);
+    match set_aside {
+        Some(number) => Address::set_aside(key, number),
+        None => Address::current(key),
+    }
+}
+
+fn main() -> ExitCode {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let outcome = run(Cli::parse(), &mut out);
+    let flushed = out.flush().map_err(Into::into);
+    let Err(error) = outcome.and(flushed) else {
+        return ExitCode::SUCCESS;
+    };
+    // The reader, such as `head`, has all that it wanted.
+    if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    eprintln!("millrace: {error}");
+    ExitCode::FAILURE
+}
+
+fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
+    // A large import may take a while, and giving up on it would not stop it.
+    let mut options = Storage::options().timeout(Duration::MAX);
+    if let Some(bytes) = cli.max_record_size {
+        options = options.max_record_size(bytes);
+    }
+    if let Some(levels) = cli.max_depth {
+        options = options.max_depth(levels);
+    }
+    let open = |store: &Store| Tool::open_existing(&store.dir, options.clone());
+    match &cli.command {
+        Command::List(store) => open(store)?.list(out),
+        Command::Get { target, raw } => open(&target.store)?.get(&target.address(), *raw, out),
+        Command::Export(store) => open(store)?.export(out),
+        Command::Import {
+            store,
+            file,
+            replace,
+        } => {
+            // The file is read first, so that a bad one leaves no new store behind.
+            let records = archive::read(file, &options)?;
+            Tool::open_or_create(&store.dir, options)?.import(records, *replace, out)
+        }
+        Command::Remove(target) => open(&target.store)?.remove(&target.address(), out),
+        Command::Recover(target) => open(&target.store)?.recover(&target.address(), out),
+        Command::Check(store) => open(store)?.check(out),
+    }
+}
