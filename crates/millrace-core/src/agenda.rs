@@ -158,7 +158,9 @@ pub(crate) fn count_echo(source: SourceId) -> u32 {
     AGENDA.with(|agenda| agenda.has_work.set(true));
     queues(|queues| {
         let (last_step, count) = queues.echoes.entry(source).or_default();
-        *count += u32::from(std::mem::replace(last_step, step()) != step());
+        let is_new_step = std::mem::replace(last_step, step()) != step();
+        // Past the limit every write counts, so that exactly one is the first too many.
+        *count = count.saturating_add(u32::from(is_new_step || *count > LOOP_LIMIT));
         *count
     })
 }

@@ -1,1 +1,232 @@
+//! Every interleaving of the cell's, the mailbox's and the graph's protocols, checked by loom.
+//!
+//! `RUSTFLAGS="--cfg millrace_loom" cargo test -p millrace-core --lib` runs them.
 
+use std::future::{poll_fn, ready};
+use std::sync::{Arc, Mutex};
+
+use loom::future::block_on;
+use loom::thread::spawn;
+
+use crate::extend::StateCell;
+use crate::lanes::{Arrival, Control, Driver, Handler, Mailbox, Posted};
+use crate::*;
+
+fn model(check: impl Fn() + Send + Sync + 'static) {
+    let mut builder = loom::model::Builder::new();
+    builder.preemption_bound = Some(3);
+    builder.check(check);
+}
+
+/// Runs `first` on another thread and `second` on this one.
+fn race<R>(first: impl FnOnce() + Send + 'static, second: impl FnOnce() -> R) -> R {
+    let other = spawn(first);
+    let result = second();
+    other.join().unwrap();
+    result
+}
+
+fn counter() -> StateCell<u32> {
+    StateCell::comparing::<u32>(SourceKind::Cubit, 0)
+}
+
+fn incrementer(cell: &StateCell<u32>) -> impl FnOnce() + Send + 'static {
+    let cell = cell.unowned();
+    move || cell.update(|n| *n += 1)
+}
+
+fn heard(source: &impl Source<State = u32>) -> (Arc<Mutex<Vec<u32>>>, Subscription) {
+    let log = Arc::new(Mutex::new(Vec::new()));
+    let sink = log.clone();
+    (log, source.listen(move |n| sink.lock().unwrap().push(*n)))
+}
+
+#[test]
+fn racing_updates_lose_nothing_and_are_heard_in_order() {
+    for make in [counter, || StateCell::in_place(SourceKind::Store, 0)] {
+        model(move || {
+            let cell = make();
+            let (log, _listening) = heard(&cell);
+            race(incrementer(&cell), incrementer(&cell));
+            assert_eq!(*log.lock().unwrap(), [1, 2]);
+        });
+    }
+}
+
+#[test]
+fn a_listener_that_joins_during_writes_has_no_gap_or_repeat() {
+    model(|| {
+        let cell = counter();
+        let (_busy, writer) = (heard(&cell), cell.unowned());
+        let write = move || (1..=2).for_each(|n| _ = writer.replace(n));
+        let stream = race(write, || cell.stream_with_current());
+        cell.close();
+        let seen: Vec<_> = block_on(tokio_stream::StreamExt::collect(stream));
+        assert_eq!(seen, Vec::from_iter(seen[0]..=2));
+    });
+}
+
+#[test]
+fn a_listener_that_leaves_during_a_round_is_freed_and_hears_no_later_write() {
+    model(|| {
+        let cell = counter();
+        let (log, listening) = heard(&cell);
+        let writer = cell.unowned();
+        race(
+            move || _ = writer.replace(1),
+            || {
+                drop(listening);
+                cell.replace(9);
+            },
+        );
+        assert!(!log.lock().unwrap().contains(&9));
+        assert_eq!(Arc::strong_count(&log), 1);
+    });
+}
+
+#[test]
+fn a_write_that_races_a_close_is_either_heard_or_not_made() {
+    struct Quiet;
+    impl Observer for Quiet {}
+    for make in [counter, || StateCell::in_place(SourceKind::Store, 0)] {
+        model(move || {
+            let _quiet = observe_thread(Quiet);
+            let cell = make();
+            let (log, _listening) = heard(&cell);
+            race(incrementer(&cell), || drop(cell.close()));
+            assert_eq!(*log.lock().unwrap(), Vec::from_iter(1..=cell.get()));
+            assert_eq!(
+                Arc::strong_count(&log),
+                1,
+                "a closed cell keeps no listener"
+            );
+        });
+    }
+}
+
+#[test]
+fn a_reaction_ends_on_the_final_values_of_two_writers() {
+    model(|| {
+        let (a, b, last) = (counter(), counter(), Arc::new(Mutex::new(0)));
+        let (inputs, sink) = ((a.unowned(), b.unowned()), last.clone());
+        let sum = Computed::new(move || inputs.0.get() + inputs.1.get());
+        let _reaction = autorun(move || {
+            let sum = sum.get();
+            *sink.lock().unwrap() = sum;
+        });
+        let writer = a.unowned();
+        race(move || _ = writer.replace(1), || b.replace(2));
+        assert_eq!(*last.lock().unwrap(), 3);
+    });
+}
+
+/// A mailbox whose poster drives it on the spot when it needs a driver.
+#[derive(Clone)]
+struct Post {
+    mailbox: Arc<Mailbox<u32>>,
+    source: SourceInfo,
+    handled: Arc<Mutex<Vec<u32>>>,
+}
+
+impl Handler for Post {
+    type Event = u32;
+    type Lane = ();
+
+    fn source(&self) -> &SourceInfo {
+        &self.source
+    }
+
+    fn lane(&self, _: &u32) {}
+
+    fn failed(&self, failure: &Failure, _: bool) {
+        panic!("{failure}");
+    }
+
+    fn close_source(&self) {
+        self.mailbox.close();
+    }
+}
+
+impl Post {
+    fn new() -> Self {
+        Self {
+            mailbox: Arc::new(Mailbox::new()),
+            source: SourceInfo::new(SourceKind::Bloc, "Post"),
+            handled: Arc::default(),
+        }
+    }
+
+    fn send<F>(&self, event: u32, with: Transformer, mut work: impl FnMut() -> F) -> Ticket
+    where
+        F: Future<Output = HandlerResult>,
+    {
+        let (ticket, reply) = Ticket::new(self.mailbox.clone());
+        let posted = self
+            .mailbox
+            .post(Arrival::unobserved(event, with, reply), || ());
+        if let Posted::NeedsDriver = posted {
+            let mut driver = Driver::new(self.clone(), self.mailbox.clone(), |event| {
+                self.handled.lock().unwrap().push(event);
+                work()
+            });
+            block_on(poll_fn(|cx| driver.poll(cx)));
+        }
+        ticket
+    }
+
+    fn send_instant(&self, event: u32, with: Transformer) -> Ticket {
+        self.send(event, with, || ready(Ok(())))
+    }
+}
+
+#[test]
+fn an_event_that_races_the_drivers_exit_is_handled_once_and_in_order() {
+    model(|| {
+        let post = Post::new();
+        let other = post.clone();
+        let two = move || {
+            [1, 2]
+                .into_iter()
+                .for_each(|n| drop(other.send_instant(n, sequential())))
+        };
+        let ticket = race(two, || post.send_instant(9, sequential()));
+        assert_eq!(ticket.outcome(), Some(Outcome::Done));
+        let handled = post.handled.lock().unwrap().clone();
+        assert!(
+            [[9, 1, 2], [1, 9, 2], [1, 2, 9]]
+                .iter()
+                .any(|order| *order == *handled)
+        );
+    });
+}
+
+#[test]
+fn a_close_reaches_a_driver_however_it_races_with_parking() {
+    model(|| {
+        let post = Post::new();
+        let mailbox = post.mailbox.clone();
+        let close = move || {
+            mailbox.close();
+            block_on(poll_fn(|cx| mailbox.poll_ended(cx)));
+        };
+        let ticket = race(close, || post.send(1, sequential(), std::future::pending));
+        assert_eq!(ticket.outcome(), Some(Outcome::Cancelled));
+    });
+}
+
+#[test]
+fn a_wake_up_from_another_thread_is_never_lost() {
+    model(|| {
+        let (post, (sender, receiver)) = (Post::new(), futures::channel::oneshot::channel());
+        let mut receiver = Some(receiver);
+        let work = || {
+            let receiver = receiver.take().unwrap();
+            async { Ok(receiver.await?) }
+        };
+        let ticket = race(
+            move || sender.send(()).unwrap(),
+            || post.send(1, droppable(), work),
+        );
+        assert_eq!(ticket.outcome(), Some(Outcome::Done));
+    });
+}

@@ -1,6 +1,30 @@
-//! Reactive state management. Start with the [`prelude`].
+//! Reactive state management: blocs, cubits, change notifiers, Redux stores and observables that
+//! share one way to transform events, persist, undo, test and draw.
+//!
+//! ```
+//! use millrace::prelude::*;
+//!
+//! let price = Observable::new(2);
+//! let quantity = Cubit::new(1);
+//! let (each, count) = (price.clone(), quantity.clone());
+//! let total = Computed::new(move || each.get() * count.get());
+//!
+//! batch(|| {
+//!     price.set(3);
+//!     quantity.update(|count| *count += 1);
+//! });
+//! assert_eq!(total.get(), 6);
+//! ```
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
+//! | `encrypt` | encrypted records |
+//! | `redis` | the Redis back end |
 
 pub use millrace_core::*;
+#[cfg(feature = "hydrate")]
+pub use millrace_hydrate as hydrate;
 pub use millrace_macros::Observable;
 pub use millrace_state::*;
 
@@ -11,9 +35,13 @@ pub mod prelude {
         TransformStream, Transformer, Writable, autorun, batch, concurrent, droppable, must_finish,
         offload, restartable, sequential, untracked,
     };
+    #[cfg(feature = "hydrate")]
+    pub use millrace_hydrate::{Hydrate, Slot, Storage, StorageError};
     pub use millrace_macros::Observable;
     pub use millrace_state::{
         Bloc, BlocHandle, ChangeNotifier, Cubit, Emitter, History, Observable, ObservableList,
         ObservableMap, ObservableStruct, Store, merge, reaction, when,
     };
+    #[cfg(feature = "hydrate")]
+    pub use serde_json::json;
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock, Weak};
 use super::computed::{Computed, Shared};
 use super::frame::untracked;
 use super::reaction::Reaction;
+use super::refresh::with_stack_room;
 use crate::agenda;
 use crate::cell::{Callback, StateCell};
 use crate::lanes::Closing;
@@ -34,7 +35,7 @@ pub(crate) struct Mirror<T: State> {
     upstream: OnceLock<Subscription>,
 }
 
-/// The source that a selection closes with.
+/// The source that a selection closes with. Selections chain, so everything done with it recurses.
 pub(crate) trait Upstream: Send + Sync {
     fn hold_until_close(&self, guard: Box<dyn Send>) -> Subscription;
     fn has_closed(&self) -> bool;
@@ -42,11 +43,11 @@ pub(crate) trait Upstream: Send + Sync {
 
 impl<S: Source> Upstream for S {
     fn hold_until_close(&self, guard: Box<dyn Send>) -> Subscription {
-        self.origin().subscribe(Callback::UntilClose(guard)).1
+        with_stack_room(|| self.origin().subscribe(Callback::UntilClose(guard)).1)
     }
 
     fn has_closed(&self) -> bool {
-        self.is_closed()
+        with_stack_room(|| self.is_closed())
     }
 }
 
@@ -58,6 +59,14 @@ impl<T: State> Mirror<T> {
     fn close(&self) {
         self.copier.run_if_stale();
         self.cell.close_now();
+    }
+}
+
+impl<T: State> Drop for Mirror<T> {
+    fn drop(&mut self) {
+        if let Some(upstream) = self.upstream.take() {
+            with_stack_room(|| drop(upstream));
+        }
     }
 }
 
@@ -143,9 +152,9 @@ impl<T: State> Shared<T> {
 impl<T: State> Drop for Shared<T> {
     fn drop(&mut self) {
         self.close();
-        // A chain of selections would otherwise be dropped by recursion.
+
         if let Some(upstream) = self.upstream.take() {
-            super::refresh::with_stack_room(|| drop(upstream));
+            with_stack_room(|| drop(upstream));
         }
     }
 }

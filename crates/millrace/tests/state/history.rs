@@ -1,0 +1,143 @@
+//! Undo and redo.
+
+use millrace::prelude::*;
+
+use crate::support::*;
+
+fn listed(history: &History<u32>) -> (Vec<u32>, usize) {
+    (
+        history.states().iter().map(|state| **state).collect(),
+        history.position(),
+    )
+}
+
+async fn assert_undoes(source: impl Writable<State = u32>, increment: impl AsyncFn()) {
+    let (history, log) = (History::new(&source), states(&source));
+    increment().await;
+    increment().await;
+    assert!(history.undo() && history.undo() && !history.undo() && history.redo());
+    increment().await;
+    assert!(!history.redo(), "a new write clears redo");
+    assert_eq!(log.take(), [1, 2, 1, 0, 1, 2]);
+}
+
+#[tokio::test]
+async fn undo_and_redo_publish_like_writes_on_every_primitive() {
+    let (cubit, notifier, observable) = (Cubit::new(0), ChangeNotifier::new(0), Observable::new(0));
+    let (store, bloc) = (Store::new(0, |n, (): &()| *n += 1), Jobs.start(0));
+    assert_undoes(cubit.clone(), async || cubit.update(|n| *n += 1)).await;
+    assert_undoes(notifier.clone(), async || notifier.update(|n| *n += 1)).await;
+    assert_undoes(observable.clone(), async || observable.update(|n| *n += 1)).await;
+    assert_undoes(store.clone(), async || store.dispatch(())).await;
+    assert_undoes(bloc.clone(), async || {
+        drop(bloc.send(job(concurrent(), async {})).await)
+    })
+    .await;
+}
+
+#[test]
+fn a_dropped_equal_write_keeps_redo() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit);
+    cubit.emit(1);
+    history.undo();
+    cubit.emit(0);
+    assert!(history.redo());
+    assert_eq!(cubit.get(), 1);
+}
+
+#[test]
+fn a_limit_bounds_the_undos() {
+    let cubit = Cubit::new(0);
+    let (history, log) = (History::new(&cubit).limit(1), states(&cubit));
+    cubit.emit(1);
+    cubit.emit(2);
+    history.undo();
+    history.undo();
+    assert_eq!(log.take(), [1, 2, 1]);
+}
+
+#[test]
+fn history_is_listed_and_jumped_through_with_one_notification() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit);
+    (1..=4).for_each(|n| cubit.emit(n));
+    let log = states(&cubit);
+    assert!(history.jump_to(1) && !history.jump_to(5));
+    assert_eq!(
+        (listed(&history), log.take()),
+        ((vec![0, 1, 2, 3, 4], 1), vec![1])
+    );
+    history.clear();
+    assert_eq!(
+        (listed(&history), history.can_undo(), history.can_redo()),
+        ((vec![1], 0), false, false)
+    );
+}
+
+#[test]
+fn undo_passes_over_filtered_states() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit).filter(|n| n % 2 == 0);
+    (1..=5).for_each(|n| cubit.emit(n));
+    let log = states(&cubit);
+    while history.undo() {}
+    while history.redo() {}
+    assert_eq!(log.take(), [4, 2, 0, 2, 4]);
+}
+
+#[test]
+fn a_group_is_one_step_even_if_it_ends_where_it_began() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit);
+    history.group(|| {
+        cubit.emit(1);
+        history.group(|| cubit.emit(2));
+    });
+    history.group(|| [3, 2].map(|n| cubit.emit(n)));
+    assert_eq!(listed(&history), (vec![0, 2, 2], 2));
+    assert!(history.undo() && history.undo());
+    assert_eq!(cubit.get(), 0);
+}
+
+#[test]
+fn can_undo_and_can_redo_are_reactive() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit);
+    let read = history.clone();
+    let (seen, _reaction) = runs(move || (read.can_undo(), read.can_redo()));
+    cubit.emit(1);
+    cubit.emit(2);
+    history.undo();
+    history.undo();
+    assert_eq!(
+        seen.take(),
+        [(false, false), (true, false), (true, true), (false, true)]
+    );
+}
+
+#[test]
+fn a_listener_can_undo_the_write_that_it_hears() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit);
+    let guard = history.clone();
+    let _guarding = cubit.listen(move |n| _ = *n > 9 && guard.undo());
+    cubit.emit(1);
+    cubit.emit(10);
+    assert_eq!((cubit.get(), listed(&history)), (1, (vec![0, 1, 10], 1)));
+}
+
+#[test]
+fn writes_and_undos_from_several_threads_keep_the_steps_in_order() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit).limit(usize::MAX);
+    std::thread::scope(|threads| {
+        for _ in 0..3 {
+            threads.spawn(|| (0..1000).for_each(|_| cubit.update(|n| *n += 1)));
+        }
+        threads.spawn(|| (0..500).for_each(|_| _ = history.undo()));
+    });
+    let (steps, position) = listed(&history);
+    assert_eq!(steps, Vec::from_iter(0..steps.len() as u32));
+    assert_eq!(cubit.get(), steps[position]);
+}
