@@ -112,7 +112,7 @@ impl Color {
         Self::rgb(r, g, channel(self.b, other.b)).with_alpha(total)
     }
 
-    #[expect(dead_code)]
+    #[cfg(feature = "gpu")]
     pub(crate) fn premultiplied(self) -> [u8; 4] {
         let scale = |channel: u8| ((u32::from(channel) * u32::from(self.a) + 127) / 255) as u8;
         [scale(self.r), scale(self.g), scale(self.b), self.a]

@@ -27,8 +27,11 @@ mod blur;
 mod color;
 mod cpu;
 mod error;
+#[cfg(feature = "gpu")]
+mod gpu;
 mod image;
 mod list;
+mod options;
 mod outline;
 mod paint;
 mod pixmap;
@@ -36,6 +39,8 @@ mod renderer;
 mod shape;
 mod text;
 mod viewport;
+#[cfg(feature = "window")]
+mod window;
 
 pub use kurbo::{
     self, Affine, BezPath, Cap, Circle, Insets, Join, Line, Point, Rect, RoundedRect,
@@ -46,15 +51,18 @@ pub use color::{Color, ParseColorError};
 pub use error::RenderError;
 pub use image::{Image, ImageError};
 pub use list::{Canvas, DisplayList, Slot};
+pub use options::{GraphicsApi, RendererChoice, RendererOptions};
 pub use paint::{Gradient, Paint, Shadow};
 pub use pixmap::Pixmap;
-pub use renderer::{RenderStats, Renderer, RendererChoice, RendererInfo};
+pub use renderer::{RenderStats, Renderer, RendererInfo};
 pub use shape::Shape;
 pub use text::{
     Affinity, FontError, FontFamily, FontWeight, Fonts, LineMetrics, Paragraph, ParagraphStyle,
     TextAlign, TextDirection, TextPosition, TextSpan, TextStyle,
 };
 pub use viewport::Viewport;
+#[cfg(feature = "window")]
+pub use window::{Presented, WindowRenderer};
 
 /// A number that this process has not used before, for cache keys.
 fn fresh_id() -> u64 {

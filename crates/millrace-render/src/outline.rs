@@ -1,13 +1,14 @@
 //! Turns any geometry into a path in device pixels that is safe to rasterise.
 
 use kurbo::{
-    Affine, BezPath, CubicBez, ParamCurve, PathEl, Point, Rect, Shape as _, Stroke, StrokeOpts,
+    Affine, BezPath, CubicBez, Join, ParamCurve, PathEl, Point, Rect, Shape as _, Stroke,
+    StrokeOpts,
 };
 
 use crate::shape::{Form, Shape, grow};
 
 /// How far a flattened or offset curve may stray, in device pixels.
-const TOLERANCE: f64 = 0.02;
+pub(crate) const TOLERANCE: f64 = 0.02;
 /// Past this many dashes a stroke is drawn solid.
 const MAX_DASHES: f64 = 20_000.0;
 /// Paths that reach further than this from the window are cut down to it.
@@ -20,6 +21,22 @@ pub(crate) enum Style {
     /// A band of this width inside a box's edge.
     Border(f64),
     Stroke(Box<Stroke>),
+}
+
+impl Style {
+    /// Holds all that is painted of `shape`.
+    pub(crate) fn bounds(&self, shape: &Shape) -> Rect {
+        let Self::Stroke(stroke) = self else {
+            return shape.bounds();
+        };
+        let miter = if stroke.join == Join::Miter {
+            stroke.miter_limit
+        } else {
+            1.0
+        };
+        let reach = stroke.width / 2.0 * miter.max(std::f64::consts::SQRT_2);
+        shape.bounds().inflate(reach, reach)
+    }
 }
 
 pub(crate) struct Outline {
@@ -58,8 +75,18 @@ impl Outline {
         {
             path = confine(&path, window.inflate(2.0, 2.0));
         }
-        Self { path, even_odd }
+        Self {
+            path: flatten(path),
+            even_odd,
+        }
     }
+}
+
+/// The rasteriser's own flattening strays by a quarter of a pixel, which shows on circles.
+pub(crate) fn flatten(path: impl IntoIterator<Item = PathEl>) -> BezPath {
+    let mut lines = BezPath::new();
+    kurbo::flatten(path, TOLERANCE, |element| lines.push(element));
+    lines
 }
 
 fn expand(path: &BezPath, stroke: &Stroke, tolerance: f64) -> BezPath {

@@ -1,34 +1,10 @@
 use std::fmt;
-use std::str::FromStr;
 use std::time::Duration;
 
 use crate::cpu::CpuRenderer;
-use crate::{DisplayList, Pixmap, RenderError, Viewport};
-
-/// Which renderer to use. Parses from `auto`, `gpu` or `cpu`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum RendererChoice {
-    /// The GPU if there is an adapter, and otherwise the CPU.
-    #[default]
-    Auto,
-    /// The GPU. It is an error if there is no adapter.
-    Gpu,
-    /// The CPU.
-    Cpu,
-}
-
-impl FromStr for RendererChoice {
-    type Err = RenderError;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text {
-            "auto" => Ok(Self::Auto),
-            "gpu" => Ok(Self::Gpu),
-            "cpu" => Ok(Self::Cpu),
-            _ => Err(RenderError::UnknownRenderer(text.to_owned())),
-        }
-    }
-}
+#[cfg(feature = "gpu")]
+use crate::gpu::{Fault, GpuRenderer, Supervisor};
+use crate::{DisplayList, Pixmap, RenderError, RendererChoice, RendererOptions, Viewport};
 
 /// What is drawing. Displays as a log line, like `renderer gpu, adapter llvmpipe (Vulkan, software)`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,6 +12,8 @@ impl FromStr for RendererChoice {
 pub struct RendererInfo {
     /// The adapter's name, API and kind, or `None` for the CPU renderer.
     pub adapter: Option<String>,
+    /// The latest error or loss that made the GPU restart, or be given up.
+    pub last_fault: Option<String>,
 }
 
 impl RendererInfo {
@@ -64,32 +42,55 @@ pub struct RenderStats {
     pub submit: Duration,
     /// Draw calls. The CPU renderer makes none.
     pub draw_calls: usize,
+    /// Whether the GPU drew the frame. One that is past its limits is drawn by the CPU.
+    pub on_gpu: bool,
+    /// Runs that the GPU renderer had to encode. A run is up to 64 consecutive draws of one list.
+    pub runs_encoded: usize,
+    /// Runs whose encoding was kept from the frame before.
+    pub runs_reused: usize,
+    /// The bytes that atlases hold after the frame.
+    pub atlas_bytes: usize,
 }
 
 /// Draws display lists to pixels, on the GPU or the CPU.
+///
+/// A lost device is replaced within the frame that finds it lost. If that fails, or keeps being
+/// needed, the CPU takes over; [`info`](Self::info) tells.
+///
+/// ```
+/// use millrace_render::{Color, DisplayList, Renderer, Viewport};
+///
+/// let mut renderer = Renderer::new("cpu".parse::<millrace_render::RendererChoice>()?)?;
+/// let frame = renderer.render(&DisplayList::default(), Viewport::new(4, 4))?;
+/// assert_eq!(frame.pixel(0, 0), Some(Color::WHITE));
+/// # Ok::<(), millrace_render::RenderError>(())
+/// ```
 pub struct Renderer {
+    #[cfg(feature = "gpu")]
+    gpu: Option<Supervisor>,
     cpu: CpuRenderer,
-    stats: RenderStats,
+    pub(crate) stats: RenderStats,
 }
 
 impl Renderer {
-    /// Starts the chosen renderer.
+    /// Starts the chosen renderer. The GPU renderer makes all of its pipelines now.
     ///
     /// # Errors
     ///
     /// If [`RendererChoice::Gpu`] is chosen and there is no adapter.
-    pub fn new(choice: RendererChoice) -> Result<Self, RenderError> {
-        match choice {
-            RendererChoice::Gpu => Err(RenderError::NoAdapter(
-                "built without the gpu feature".into(),
-            )),
-            _ => Ok(Self::cpu()),
-        }
+    pub fn new(options: impl Into<RendererOptions>) -> Result<Self, RenderError> {
+        let options = options.into();
+        #[cfg(feature = "gpu")]
+        return Self::start(options, move || GpuRenderer::offscreen(options));
+        #[cfg(not(feature = "gpu"))]
+        Self::without_adapter(options, "this build lacks the `gpu` feature".into())
     }
 
     /// The CPU renderer, which works everywhere.
     pub fn cpu() -> Self {
         Self {
+            #[cfg(feature = "gpu")]
+            gpu: None,
             cpu: CpuRenderer::default(),
             stats: RenderStats::default(),
         }
@@ -97,7 +98,21 @@ impl Renderer {
 
     /// What is drawing now.
     pub fn info(&self) -> RendererInfo {
-        RendererInfo { adapter: None }
+        #[cfg(feature = "gpu")]
+        if let Some(gpu) = &self.gpu {
+            let (adapter, last_fault) = (
+                gpu.adapter().map(Into::into),
+                gpu.last_fault().map(Into::into),
+            );
+            return RendererInfo {
+                adapter,
+                last_fault,
+            };
+        }
+        RendererInfo {
+            adapter: None,
+            last_fault: None,
+        }
     }
 
     /// What the last frame cost.
@@ -115,19 +130,98 @@ impl Renderer {
         list: &DisplayList,
         viewport: Viewport,
     ) -> Result<Pixmap, RenderError> {
-        viewport.check()?;
-        self.stats = RenderStats::default();
-        let mut data = Vec::new();
-        if !viewport.is_empty() {
-            let pixels;
-            (pixels, self.stats) = self.cpu.render(list, viewport);
-            data = pixels.take_rgba8(vello_cpu::peniko::ImageAlphaType::AlphaPremultiplied);
+        let pixmap = |data| {
+            Ok(Pixmap::from_premultiplied(
+                viewport.width,
+                viewport.height,
+                data,
+            ))
+        };
+        if !self.begin_frame(viewport)? {
+            return pixmap(Vec::new());
         }
-        Ok(Pixmap::from_premultiplied(
-            viewport.width,
-            viewport.height,
-            data,
-        ))
+        #[cfg(feature = "gpu")]
+        if let Some((data, stats)) = self.on_gpu(|gpu| gpu.render(list, viewport)) {
+            self.stats = stats;
+            return pixmap(data);
+        }
+        pixmap(
+            self.on_cpu(list, viewport)
+                .take_rgba8(vello_cpu::peniko::ImageAlphaType::AlphaPremultiplied),
+        )
+    }
+
+    /// Draws a frame and waits for it, without reading it back: for measuring what it costs.
+    ///
+    /// # Errors
+    ///
+    /// As for [`render`](Self::render).
+    pub fn measure(
+        &mut self,
+        list: &DisplayList,
+        viewport: Viewport,
+    ) -> Result<RenderStats, RenderError> {
+        if self.begin_frame(viewport)? {
+            #[cfg(feature = "gpu")]
+            if let Some(stats) = self.on_gpu(|gpu| gpu.draw(list, viewport)) {
+                self.stats = stats;
+                return Ok(stats);
+            }
+            self.on_cpu(list, viewport);
+        }
+        Ok(self.stats)
+    }
+
+    /// Destroys the GPU device, as a driver reset would, to test recovery.
+    pub fn simulate_device_loss(&mut self) {
+        #[cfg(feature = "gpu")]
+        self.gpu.iter().for_each(Supervisor::destroy_device);
+    }
+
+    /// Returns whether there is anything to draw.
+    pub(crate) fn begin_frame(&mut self, viewport: Viewport) -> Result<bool, RenderError> {
+        self.stats = RenderStats::default();
+        viewport.check().map(|()| !viewport.is_empty())
+    }
+
+    pub(crate) fn on_cpu(&mut self, list: &DisplayList, viewport: Viewport) -> vello_cpu::Pixmap {
+        let pixels;
+        (pixels, self.stats) = self.cpu.render(list, viewport);
+        pixels
+    }
+
+    fn without_adapter(options: RendererOptions, reason: String) -> Result<Self, RenderError> {
+        if options.choice == RendererChoice::Gpu {
+            return Err(RenderError::NoAdapter(reason));
+        }
+        tracing::debug!(reason, "no GPU adapter, so the CPU draws");
+        Ok(Self::cpu())
+    }
+}
+
+#[cfg(feature = "gpu")]
+impl Renderer {
+    pub(crate) fn start(
+        options: RendererOptions,
+        start: impl Fn() -> Result<GpuRenderer, String> + Send + 'static,
+    ) -> Result<Self, RenderError> {
+        if options.choice == RendererChoice::Cpu {
+            return Ok(Self::cpu());
+        }
+        match Supervisor::start(start) {
+            Ok(gpu) => Ok(Self {
+                gpu: Some(gpu),
+                ..Self::cpu()
+            }),
+            Err(reason) => Self::without_adapter(options, reason),
+        }
+    }
+
+    pub(crate) fn on_gpu<T>(
+        &mut self,
+        frame: impl FnMut(&mut GpuRenderer) -> Result<T, Fault>,
+    ) -> Option<T> {
+        self.gpu.as_mut()?.run(frame)
     }
 }
 

@@ -133,6 +133,7 @@ impl<'a> Pen<'a> {
         &mut self,
         resources: &mut Resources,
         run: &GlyphRun,
+        color: Color,
         transform: Affine,
         scale: f64,
     ) {
@@ -145,7 +146,7 @@ impl<'a> Pen<'a> {
             .iter()
             .map(|glyph| (glyph.id, strike.place(transform, glyph).point()));
         let glyphs = glyphs.filter(|(_, at)| window.overlaps(ink + at.to_vec2()));
-        self.glyphs(resources, run, &strike, run.color, glyphs);
+        self.glyphs(resources, run, &strike, color, glyphs);
     }
 
     /// Draws glyphs of `run`'s face, each with its origin at a device position.

@@ -11,7 +11,7 @@ use vello_cpu::{Pixmap, RasterizerSettings, RenderContext, Resources, TargetInit
 pub(crate) use marks::Pen;
 
 use crate::list::{Clip, Composite, Mark, Painter, PlacedPaint, Run, walk};
-use crate::outline::Style;
+use crate::outline::{Style, TOLERANCE, flatten};
 use crate::{DisplayList, Image, RenderStats, Shape, Viewport};
 
 /// Finished layers are kept until the one beneath is rasterised, which happens early past this.
@@ -103,7 +103,8 @@ impl Layer {
             self.clip.1 += 1;
         }
         if let Some(rounded) = clip.rounded {
-            self.context.push_clip_path(&rounded.to_path(0.02));
+            self.context
+                .push_clip_path(&flatten(rounded.path_elements(TOLERANCE)));
             self.clip.1 += 1;
         }
     }
@@ -152,7 +153,7 @@ impl Painter for CpuRenderer {
                 } => pen.shadow(*shape, *sigma, *color, transform),
                 Mark::Text(glyphs) => {
                     for run in &glyphs.runs {
-                        pen.text(resources, run, transform, scale);
+                        pen.text(resources, run, run.color, transform, scale);
                     }
                 }
             }

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use kurbo::{Affine, Join, Point, Rect, Stroke, Vec2};
+use kurbo::{Affine, Point, Rect, Stroke, Vec2};
 
 use super::{Content, DisplayList, Draw, Effect, Mark, Op, Slot};
 use crate::outline::Style;
@@ -51,7 +51,7 @@ impl Canvas {
 
     /// Fills a shape with a colour, a gradient or an image.
     pub fn fill(&mut self, shape: impl Into<Shape>, paint: impl Into<Paint>) {
-        self.shape(shape.into(), Style::Fill, paint.into(), 0.0);
+        self.shape(shape.into(), Style::Fill, paint.into());
     }
 
     /// Strokes a shape's edge, half inside and half outside.
@@ -76,13 +76,8 @@ impl Canvas {
         } else {
             1.0
         };
-        let miter = if stroke.join == Join::Miter {
-            stroke.miter_limit
-        } else {
-            1.0
-        };
-        let reach = half * miter.max(std::f64::consts::SQRT_2);
-        self.shape(shape, Style::Stroke(Box::new(stroke)), paint.into(), reach);
+
+        self.shape(shape, Style::Stroke(Box::new(stroke)), paint.into());
     }
 
     /// Paints a band of `width` just inside a shape's edge.
@@ -93,7 +88,7 @@ impl Canvas {
             self.stroke(shape, &Stroke::new(2.0 * width), paint);
             self.pop();
         } else if width > 0.0 {
-            self.shape(shape, Style::Border(width.min(FAR)), paint.into(), 0.0);
+            self.shape(shape, Style::Border(width.min(FAR)), paint.into());
         }
     }
 
@@ -276,9 +271,9 @@ impl Canvas {
         self.groups += 1;
     }
 
-    fn shape(&mut self, shape: Shape, style: Style, paint: Paint, reach: f64) {
+    fn shape(&mut self, shape: Shape, style: Style, paint: Paint) {
         if shape.0 != Form::Empty && !matches!(paint, Paint::Solid(Color { a: 0, .. })) {
-            let bounds = shape.bounds().inflate(reach, reach);
+            let bounds = style.bounds(&shape);
             self.draw(
                 Mark::Shape {
                     shape,

@@ -25,12 +25,12 @@ pub(crate) trait Painter {
 /// Consecutive draws of one list.
 pub(crate) struct Run<'a> {
     /// The same in every frame that draws these draws.
-    #[expect(dead_code)]
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     pub(crate) key: (u64, usize),
     draws: &'a [Draw],
     pub(crate) transform: Affine,
     /// Holds all of the run's ink.
-    #[expect(dead_code)]
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     pub(crate) bounds: Rect,
 }
 

@@ -11,6 +11,8 @@ pub use caret::{Affinity, TextPosition};
 pub use fonts::{FontError, Fonts};
 pub(crate) use glyphs::{GlyphRun, Glyphs};
 pub use paragraph::{LineMetrics, Paragraph};
+#[cfg(feature = "gpu")]
+pub(crate) use strike::Origin;
 pub(crate) use strike::Strike;
 pub use style::{
     FontFamily, FontWeight, ParagraphStyle, TextAlign, TextDirection, TextSpan, TextStyle,

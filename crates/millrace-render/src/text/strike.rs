@@ -89,3 +89,19 @@ impl Origin {
         )
     }
 }
+
+#[cfg(feature = "gpu")]
+impl Origin {
+    pub(crate) fn pixel(self) -> (i64, i64) {
+        (self.0.div_euclid(SUBPIXELS), self.1.div_euclid(SUBPIXELS))
+    }
+
+    /// Where in its pixel the origin is, in four bits.
+    pub(crate) fn subpixel_index(self) -> u32 {
+        (self.0.rem_euclid(SUBPIXELS) + self.1.rem_euclid(SUBPIXELS) * SUBPIXELS) as u32
+    }
+
+    pub(crate) fn subpixel_point(self) -> Point {
+        Self(self.0.rem_euclid(SUBPIXELS), self.1.rem_euclid(SUBPIXELS)).point()
+    }
+}
