@@ -1,0 +1,473 @@
+//! The interface that a window, or the tester, drives.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+use millrace_render::{DisplayList, Fonts, Point, Rect, RenderStats, Size, Vec2};
+use tokio::time::Instant;
+use tracing::debug_span;
+
+use crate::engine::{NodeId, Tree};
+use crate::{
+    BuildCx, Clipboard, Contact, Cursor, Dirty, ElementId, ElementRef, EventCx, ImeEvent,
+    Inherited, IntoWidget, KeyEvent, Modifiers, PointerButton, PointerPhase, RenderObject,
+    RenderWidget, SemanticAction, SemanticsTree, UiError, Widget, focus,
+};
+
+const REMEMBERED_FRAMES: usize = 240;
+/// The root, the window's information and the root focus scope.
+const WRAPPERS: u32 = 3;
+
+/// The window and the user's preferences. Widgets read it with [`BuildCx::window`].
+#[derive(Clone, PartialEq, Debug)]
+#[non_exhaustive]
+pub struct WindowInfo {
+    /// In logical pixels.
+    pub size: Size,
+    /// Device pixels per logical pixel.
+    pub scale: f64,
+    /// Whether the window has the keyboard.
+    pub focused: bool,
+    /// Whether the system prefers dark colours.
+    pub dark: bool,
+    /// Whether the system prefers high contrast.
+    pub high_contrast: bool,
+    /// The user's languages as BCP 47 tags, the favourite first.
+    pub locales: Vec<String>,
+    /// How far a finger must move, in logical pixels, to start a drag.
+    pub touch_slop: f64,
+}
+
+/// A focused window of 800 by 600 at scale 1.
+impl Default for WindowInfo {
+    fn default() -> Self {
+        Self {
+            size: Size::new(800.0, 600.0),
+            scale: 1.0,
+            focused: true,
+            dark: false,
+            high_contrast: false,
+            locales: Vec::new(),
+            touch_slop: crate::gesture::TOUCH_SLOP,
+        }
+    }
+}
+
+/// What one frame cost. The times are real ones, even when tokio's clock is paused.
+#[derive(Clone, Copy, PartialEq, Debug, Default)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// Counts from 1.
+    pub number: u64,
+    /// Time spent in tickers and builds.
+    pub build: Duration,
+    /// Time spent in layout, with the builds that it caused.
+    pub layout: Duration,
+    /// Time spent recording the display list.
+    pub paint: Duration,
+    /// How many elements built.
+    pub built: usize,
+    /// How many render objects laid out.
+    pub laid_out: usize,
+    /// How many render objects painted.
+    pub painted: usize,
+    /// The renderer's share, once the host has called [`Ui::record_render`].
+    pub render: Option<RenderStats>,
+}
+
+/// The outcome of [`Ui::frame`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The whole window, in logical pixels. It equals the last frame's if nothing was painted.
+    pub list: DisplayList,
+    /// What it cost.
+    pub stats: FrameStats,
+}
+
+/// The focused widget's wish for text input, from [`Ui::text_input`].
+#[derive(Clone, Copy, PartialEq, Debug)]
+#[non_exhaustive]
+pub struct TextInput {
+    /// Who wants it. When this changes, abandon any composition.
+    pub element: ElementId,
+    /// The caret or, failing that, the widget, in the window's logical pixels.
+    pub area: Rect,
+}
+
+/// A running widget tree. It lives on one thread, and knows nothing of windows.
+///
+/// A host passes input in, calls [`poll`](Self::poll) when woken and at
+/// [`next_deadline`](Self::next_deadline), and draws a [`frame`](Self::frame) whenever
+/// [`needs_frame`](Self::needs_frame) says so. Keep a tokio runtime entered meanwhile, so that
+/// widgets can start blocs and use tokio's timers.
+///
+/// ```
+/// # use millrace_tree::*;
+/// let mut ui = Ui::new(ErrorWidget::new("Hello"), Fonts::embedded());
+/// ui.set_waker(|| { /* ask the event loop to call `poll` */ });
+/// while ui.needs_frame() {
+///     assert!(!ui.frame().list.is_empty());
+/// }
+/// ```
+pub struct Ui {
+    pub(crate) tree: Tree,
+    root: ElementId,
+    root_scope: ElementId,
+    app: Widget,
+    window: WindowInfo,
+    /// Whether the app or the window has changed since the latest frame.
+    outdated: bool,
+    list: DisplayList,
+}
+
+impl Ui {
+    /// A tree that will show `app`. Nothing of it is built before the first frame.
+    #[track_caller]
+    pub fn new(app: impl IntoWidget, fonts: Fonts) -> Self {
+        let (mut tree, window) = (Tree::new(fonts, WRAPPERS), WindowInfo::default());
+        let root = tree.mount(None, &wrap(&Widget::empty(), &window));
+        let root_scope = tree
+            .subtree(root)
+            .nth(WRAPPERS as usize - 1)
+            .unwrap_or(root);
+        tree.focus.highlights = true;
+        let list = tree.blank.clone();
+        Self {
+            tree,
+            root,
+            root_scope,
+            app: app.into_widget(),
+            window,
+            outdated: true,
+            list,
+        }
+    }
+
+    /// Replaces the app's widget, as a parent's rebuild would.
+    #[track_caller]
+    pub fn set_app(&mut self, app: impl IntoWidget) {
+        self.app = app.into_widget();
+        self.outdated = true;
+    }
+
+    /// Sets what is called, on any thread, when there is work for [`poll`](Self::poll). Any number
+    /// of writes between two polls call it once.
+    pub fn set_waker(&mut self, wake: impl Fn() + Send + Sync + 'static) {
+        self.tree.inbox.set_waker(Arc::new(wake));
+    }
+
+    /// Replaces the private clipboard with the system's.
+    pub fn set_clipboard(&mut self, clipboard: impl Clipboard + 'static) {
+        self.tree.clipboard = Box::new(clipboard);
+    }
+
+    /// What widgets are told about the window.
+    pub fn window(&self) -> &WindowInfo {
+        &self.window
+    }
+
+    /// Changes what widgets are told about the window. A size that is negative, infinite or NaN
+    /// counts as zero, and a window with no area draws nothing but keeps its state.
+    pub fn update_window(&mut self, change: impl FnOnce(&mut WindowInfo)) {
+        let before = self.window.clone();
+        change(&mut self.window);
+        let usable = |extent: f64| {
+            if extent.is_finite() {
+                extent.max(0.0)
+            } else {
+                0.0
+            }
+        };
+        self.window.size = Size::new(
+            usable(self.window.size.width),
+            usable(self.window.size.height),
+        );
+        self.outdated |= self.window != before;
+    }
+
+    /// Runs due timers and woken tasks, delivers messages, and notes which sources have changed.
+    pub fn poll(&mut self) {
+        self.tree.run_ready_jobs();
+        self.after_event();
+    }
+
+    /// When to call [`poll`](Self::poll) next, if nothing wakes the host sooner.
+    pub fn next_deadline(&self) -> Option<Instant> {
+        self.tree.next_deadline()
+    }
+
+    /// Whether a frame would do anything. An idle app needs none.
+    pub fn needs_frame(&self) -> bool {
+        !self.window.size.is_zero_area() && (self.outdated || self.tree.has_frame_work())
+    }
+
+    /// Polls, ticks, builds, lays out and paints.
+    pub fn frame(&mut self) -> Frame {
+        self.poll();
+        if self.window.size.is_zero_area() {
+            let stats = FrameStats {
+                number: self.tree.stats.number,
+                ..FrameStats::default()
+            };
+            return Frame {
+                list: self.tree.blank.clone(),
+                stats,
+            };
+        }
+        let number = self.tree.stats.number + 1;
+        let _span = debug_span!("frame", number).entered();
+        self.tree.stats = FrameStats {
+            number,
+            ..FrameStats::default()
+        };
+
+        self.tree.stats.build = self.timed(debug_span!("build"), |ui| {
+            ui.tree.run_tickers();
+            ui.tree.collect_stale();
+            if std::mem::take(&mut ui.outdated) {
+                ui.tree.update_root(ui.root, &wrap(&ui.app, &ui.window));
+            }
+            ui.tree.flush_builds();
+        });
+        self.tree.stats.layout = self.timed(debug_span!("layout"), |ui| {
+            ui.tree.flush_layout(ui.root_node(), ui.window.size);
+        });
+        self.tree.stats.paint = self.timed(debug_span!("paint"), |ui| {
+            // Layout may have written a source that a painter reads, such as a scroll extent.
+            ui.tree.collect_stale();
+            ui.list = ui.tree.flush_paint(ui.root_node());
+        });
+        if self.tree.history.len() == REMEMBERED_FRAMES {
+            self.tree.history.pop_front();
+        }
+        self.tree.history.push_back(self.tree.stats);
+
+        self.tree.dispose_removed();
+        self.tree.prune_gestures();
+        self.tree.apply_focus(self.root_scope, true);
+        self.tree.update_hover(self.root);
+        self.tree.run_after_frame();
+        self.after_event();
+        Frame {
+            list: self.list.clone(),
+            stats: self.tree.stats,
+        }
+    }
+
+    /// Adds the renderer's share to the latest frame's record, for inspectors.
+    pub fn record_render(&mut self, stats: RenderStats) {
+        if let Some(latest) = self.tree.history.back_mut() {
+            latest.render = Some(stats);
+        }
+    }
+
+    /// Sets the modifier keys that pointer events will carry.
+    pub fn set_modifiers(&mut self, modifiers: Modifiers) {
+        self.tree.pointers.modifiers = modifiers;
+    }
+
+    /// A press began. Positions are in logical pixels; one that is not finite is ignored.
+    pub fn pointer_down(&mut self, contact: Contact, position: Point, button: PointerButton) {
+        if position.is_finite() {
+            self.tree.pointer_down(self.root, contact, position, button);
+            self.after_event();
+        }
+    }
+
+    /// A pointer moved, pressed or not.
+    pub fn pointer_move(&mut self, contact: Contact, position: Point) {
+        if position.is_finite() {
+            self.pointer_step(contact, PointerPhase::Move, Some(position));
+        }
+    }
+
+    /// A button was released, where the pointer last was.
+    pub fn pointer_up(&mut self, contact: Contact, button: PointerButton) {
+        if self.tree.pressed_button(contact) == Some(button) {
+            self.pointer_step(contact, PointerPhase::Up, None);
+            self.tree.update_hover(self.root);
+        }
+    }
+
+    /// The system took a press away.
+    pub fn pointer_cancel(&mut self, contact: Contact) {
+        self.pointer_step(contact, PointerPhase::Cancel, None);
+    }
+
+    /// Cancels every press, as when the window loses the pointer to another.
+    pub fn cancel_pointers(&mut self) {
+        for contact in self.tree.pressed_contacts() {
+            self.pointer_cancel(contact);
+        }
+    }
+
+    /// The mouse left the window.
+    pub fn mouse_left(&mut self) {
+        self.tree.mouse_left(self.root);
+        self.after_event();
+    }
+
+    /// The wheel turned; see [`WheelEvent::delta`](crate::WheelEvent::delta). Returns whether a
+    /// widget used it.
+    pub fn wheel(&mut self, position: Point, delta: Vec2) -> bool {
+        let used = position.is_finite()
+            && delta.is_finite()
+            && self.tree.wheel(self.root, position, delta);
+        self.after_event();
+        used
+    }
+
+    /// A key went down or up. Returns whether a widget, or focus traversal, used it.
+    pub fn key(&mut self, event: &KeyEvent) -> bool {
+        let used = self.tree.key(event);
+        self.after_event();
+        used
+    }
+
+    /// The input method composed or committed text.
+    pub fn ime(&mut self, event: ImeEvent) {
+        self.tree.ime(event);
+        self.after_event();
+    }
+
+    /// How the mouse pointer should look.
+    pub fn cursor(&self) -> Cursor {
+        self.tree.pointers.cursor
+    }
+
+    /// Whether the input method should be on, and where its window belongs.
+    pub fn text_input(&self) -> Option<TextInput> {
+        let element = self.tree.ime_target()?;
+        let caret = self.tree.focus.ime_area.and_then(|(painter, area)| {
+            Some(self.get(painter)?.to_window().transform_rect_bbox(area))
+        });
+        Some(TextInput {
+            element,
+            area: caret.or_else(|| Some(self.get(element)?.bounds()))?,
+        })
+    }
+
+    /// The meaning of the latest frame. This walks the whole tree, so ask only while assistive
+    /// technology is listening.
+    pub fn semantics(&self) -> SemanticsTree {
+        self.tree.collect_semantics(self.root).0
+    }
+
+    /// Performs an action on a semantics node. Returns whether the node offers it.
+    pub fn perform(&mut self, node: ElementId, action: SemanticAction) -> bool {
+        action != SemanticAction::SetValue && self.act(node, action, String::new())
+    }
+
+    /// Performs [`SemanticAction::SetValue`]. Returns whether the node offers it.
+    pub fn set_value(&mut self, node: ElementId, value: impl Into<String>) -> bool {
+        self.act(node, SemanticAction::SetValue, value.into())
+    }
+
+    /// Runs `callback` as if it were one of an element's. Returns `None` if the element is gone or
+    /// the callback panicked.
+    pub fn call<R>(
+        &mut self,
+        element: ElementId,
+        callback: impl FnOnce(&mut EventCx) -> R,
+    ) -> Option<R> {
+        let result = self.tree.call(element, callback);
+        self.after_event();
+        result
+    }
+
+    /// The app's outermost element.
+    pub fn root(&self) -> ElementRef<'_> {
+        ElementRef::new(&self.tree, self.tree.elements[self.root_scope].children[0])
+    }
+
+    /// Any element that still exists.
+    pub fn get(&self, element: ElementId) -> Option<ElementRef<'_>> {
+        self.tree.element_ref(element)
+    }
+
+    /// The owners of the render objects at a position, innermost first.
+    pub fn hit_test(&mut self, position: Point) -> Vec<ElementId> {
+        self.tree.hit_test(self.root, position)
+    }
+
+    /// The faults reported since the last call, up to the latest hundred.
+    pub fn take_errors(&mut self) -> Vec<UiError> {
+        std::mem::take(&mut self.tree.errors)
+    }
+
+    fn act(&mut self, node: ElementId, action: SemanticAction, value: String) -> bool {
+        let offered = self.tree.perform(self.root, node, action, value);
+        self.after_event();
+        offered
+    }
+
+    fn pointer_step(&mut self, contact: Contact, phase: PointerPhase, position: Option<Point>) {
+        self.tree.pointer_step(self.root, contact, phase, position);
+        self.after_event();
+    }
+
+    fn after_event(&mut self) {
+        self.tree.collect_stale();
+        self.tree.apply_focus(self.root_scope, false);
+    }
+
+    fn root_node(&self) -> NodeId {
+        self.tree
+            .top_node(self.root)
+            .expect("the root owns a render object")
+    }
+
+    fn timed(&mut self, span: tracing::Span, pass: impl FnOnce(&mut Self)) -> Duration {
+        let start = std::time::Instant::now();
+        span.in_scope(|| pass(self));
+        start.elapsed()
+    }
+}
+
+impl Drop for Ui {
+    fn drop(&mut self) {
+        self.tree.inbox.close();
+        self.tree.deactivate(self.root);
+        self.tree.dispose_removed();
+    }
+}
+
+fn wrap(app: &Widget, window: &WindowInfo) -> Widget {
+    let scope = Widget::from_build(focus(app).scope());
+    let window = Inherited::new(Rc::new(window.clone()), |old, new| old != new, scope);
+    Widget::from_build(Root([Widget::from_build(window)]))
+}
+
+struct Root([Widget; 1]);
+
+struct RootObject;
+
+impl RenderWidget for Root {
+    type Object = RootObject;
+
+    fn create(&self, _: &mut BuildCx) -> RootObject {
+        RootObject
+    }
+
+    fn update(&self, _: &mut RootObject, _: &mut BuildCx) -> Dirty {
+        Dirty::Clean
+    }
+
+    fn children(&self) -> &[Widget] {
+        &self.0
+    }
+}
+
+crate::into_widget!(render Root);
+
+impl RenderObject for RootObject {
+    fn child_clip(&self, size: Size) -> Option<Rect> {
+        Some(size.to_rect())
+    }
+
+    fn is_repaint_boundary(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,48 @@
+//! Millrace's widget catalogue. It re-exports the engine, so one import is enough.
+//!
+//! Lowercase functions make widgets, and chained setters configure them. [`WidgetExt`] adds
+//! methods that wrap any widget in another.
+//!
+//! ```
+//! use millrace_widgets::*;
+//!
+//! let counter = stateful(
+//!     || 0,
+//!     |count, cx| {
+//!         let add = cx.handler(|count, _| *count += 1);
+//!         column((text(count).size(48.0), text("Add").padding(12.0).on_tap(add)))
+//!     },
+//! );
+//!
+//! let mut tester = Tester::new(counter);
+//! tester.tap("Add");
+//! assert_eq!(tester.texts(), ["1", "Add"]);
+//! ```
+
+pub use millrace_tree::*;
+
+mod align;
+mod constrained;
+mod container;
+mod decoration;
+mod flex;
+mod geometry;
+mod gesture_detector;
+mod modifiers;
+mod mouse_region;
+mod padding;
+mod text;
+
+pub use align::{Align, align, center};
+pub use constrained::{ConstrainedBox, constrained_box, sized_box};
+pub use container::{Container, container};
+pub use decoration::{Border, BoxGradient, DecoratedBox, Decoration, decorated_box};
+pub use flex::{
+    CrossAlign, Flex, Flexible, MainAlign, column, expanded, flex, flexible, row, spacer,
+};
+pub use geometry::{Alignment, Edges, directionality};
+pub use gesture_detector::{GestureDetector, gesture_detector};
+pub use modifiers::WidgetExt;
+pub use mouse_region::{absorb_pointer, ignore_pointer, mouse_region};
+pub use padding::{Padding, padding};
+pub use text::{Text, default_text_style, text};
