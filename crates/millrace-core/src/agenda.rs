@@ -7,6 +7,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::claim::ThreadToken;
 use crate::graph::{self, Woken};
@@ -22,6 +23,8 @@ pub(crate) trait Deliver {
 }
 
 struct Agenda {
+    /// Zero until it is first asked for.
+    token: Cell<ThreadToken>,
     /// Callbacks and edits in progress.
     depth: Cell<u32>,
     batches: Cell<u32>,
@@ -55,6 +58,7 @@ impl Queues {
 
 per_thread! {
     static AGENDA: Agenda = Agenda {
+        token: Cell::new(0),
         depth: Cell::new(0),
         batches: Cell::new(0),
         generation: Cell::new(0),
@@ -98,7 +102,17 @@ fn free_queues_at_thread_exit() {
 
 #[inline]
 pub(crate) fn thread_token() -> ThreadToken {
-    AGENDA.with(|agenda| std::ptr::from_ref(agenda).addr())
+    #[cold]
+    fn assign() -> ThreadToken {
+        static THREADS: AtomicU32 = AtomicU32::new(0);
+        let token = THREADS.fetch_add(1, Ordering::Relaxed) % u32::MAX + 1;
+        AGENDA.with(|agenda| agenda.token.set(token));
+        token
+    }
+    match AGENDA.with(|agenda| agenda.token.get()) {
+        0 => assign(),
+        token => token,
+    }
 }
 
 #[inline]

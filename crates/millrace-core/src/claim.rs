@@ -9,8 +9,8 @@ use std::sync::{Mutex, PoisonError};
 use crate::agenda;
 use crate::sync::{Backoff, Guard, Lock};
 
-/// Identifies a live thread. Never zero.
-pub(crate) type ThreadToken = usize;
+/// Identifies a thread. Never zero.
+pub(crate) type ThreadToken = u32;
 const NOBODY: ThreadToken = 0;
 
 #[derive(Default)]

@@ -5,10 +5,9 @@ use std::fmt;
 use std::panic::{Location, resume_unwind};
 use std::sync::Arc;
 
-use super::arena::{
-    Body, GRAPH, Graph, Litter, Locked, NONE, Node, NodeHandle, NodeId, Status, unlock,
-};
-use super::frame::{self, Read};
+use super::arena::{Body, Details, GRAPH, Graph, Locked, NONE, Node, NodeHandle, NodeId, Status};
+use super::frame;
+use super::litter::unlock;
 use super::mirror::{Audience, Upstream};
 use super::refresh::{refresh, wait_for, with_stack_room};
 use crate::agenda::{self, Hold};
@@ -85,14 +84,16 @@ impl<T: State + PartialEq> Computed<T> {
         upstream: Option<Box<dyn Upstream>>,
     ) -> Self {
         info.tell(|observer| observer.on_create(&info, Value::HIDDEN));
-        let mut node = Node::stale(false);
-        node.info = Some(info.clone());
-        node.body = Some(Box::new(Formula {
+        let formula = Formula {
             compute,
             last: None,
             info: info.clone(),
-        }));
-        let node = NodeHandle::new(node);
+        };
+        let details = Details {
+            info: Some(info.clone()),
+            ..Details::default()
+        };
+        let node = NodeHandle::new(Node::lazy(Box::new(formula)), details);
         Self {
             id: node.id(),
             shared: Arc::new(Shared {
@@ -121,16 +122,8 @@ impl<T: State + PartialEq, F: FnMut() -> T + Send> Body for Formula<T, F> {
         true
     }
 
-    fn publish(&mut self, slot: &mut Option<Box<dyn Any + Send>>, litter: &mut Litter) {
-        let value = self.last.clone().expect("it has run");
-        match slot.as_mut().and_then(|slot| slot.downcast_mut()) {
-            Some(published) => {
-                if let Held::<T>::Shared(old) = std::mem::replace(published, value) {
-                    litter.push(Box::new(old));
-                }
-            }
-            None => *slot = Some(Box::new(value)),
-        }
+    fn value(&self) -> &dyn Any {
+        &self.last
     }
 }
 
@@ -140,11 +133,10 @@ impl<T: State> Computed<T> {
     pub(crate) fn read(&self) -> Held<T> {
         let mut hold = None;
         let graph = lock_fresh(self.id, &mut hold);
-        let value = graph[self.id].value.as_ref();
-        let value = value.and_then(|value| value.downcast_ref::<Held<T>>());
-        let value = value.expect("a fresh node has its value").clone();
+        let body = graph[self.id].body.as_ref();
+        let value = body.and_then(|body| body.value().downcast_ref::<Option<Held<T>>>()?.clone());
         unlock(graph);
-        value
+        value.expect("a fresh node has its value")
     }
 
     #[inline]
@@ -157,24 +149,23 @@ impl<T: State> Computed<T> {
 #[inline]
 #[track_caller]
 fn lock_fresh(id: NodeId, hold: &mut Option<Hold>) -> Locked {
-    let read = frame::is_tracking().then(|| frame::note(id));
     let mut graph = GRAPH.lock();
     // The edge comes first, so that a write during the refresh reaches the reader too.
-    let position = match read {
-        Some(Read::Expected(position)) => Some(position),
-        Some(Read::New) => Some(frame::add_input(&mut graph, id)),
-        Some(Read::Repeated) | None => None,
-    };
+    let edge = frame::is_tracking().then(|| frame::track(&mut graph, id));
     let node = &graph[id];
-    if node.status != Status::Fresh || node.claim.is_held() || node.failure.is_some() {
+    if node.status != Status::Fresh || node.claim.is_held() || node.has_panicked {
         *hold = Some(agenda::hold());
         graph = bring_up_to_date(graph, id);
     }
-    let node = &graph[id];
-    if let Some(position) = position {
-        frame::set_seen(position, node.version);
+    let Node {
+        version,
+        has_panicked,
+        ..
+    } = graph[id];
+    if let Some(edge) = edge.flatten() {
+        graph.edge(edge).seen = version;
     }
-    if node.failure.is_some() {
+    if has_panicked {
         pass_on_panic(graph, id);
     }
     graph
@@ -189,9 +180,9 @@ fn bring_up_to_date(mut graph: Locked, id: NodeId) -> Locked {
             fail_stuck(graph, id, stuck);
         }
     }
-    let node = &graph[id];
-    let must_retry = (node.failure.as_ref()).is_some_and(|failure| !failure.is_current());
-    if node.status == Status::Fresh && !must_retry {
+    let must_retry = graph[id].has_panicked
+        && !(graph.details(id).panic.as_ref()).is_some_and(|panic| panic.is_current());
+    if graph[id].status == Status::Fresh && !must_retry {
         return graph;
     }
     graph.claim(id, frame::running_node());
@@ -204,8 +195,8 @@ fn bring_up_to_date(mut graph: Locked, id: NodeId) -> Locked {
 }
 
 #[cold]
-fn pass_on_panic(graph: Locked, id: NodeId) -> ! {
-    let failure = graph[id].failure.as_ref();
+fn pass_on_panic(mut graph: Locked, id: NodeId) -> ! {
+    let failure = graph.details(id).panic.as_ref();
     let message = failure.map(|failure| failure.message.clone());
     unlock(graph);
     resume_unwind(Box::new(message.unwrap_or_default()))
@@ -213,10 +204,10 @@ fn pass_on_panic(graph: Locked, id: NodeId) -> ! {
 
 #[cold]
 #[track_caller]
-fn fail_stuck(graph: Locked, id: NodeId, stuck: Stuck) -> ! {
+fn fail_stuck(mut graph: Locked, id: NodeId, stuck: Stuck) -> ! {
     let names = match stuck {
-        Stuck::HeldByThisThread => cycle_through(&graph, id),
-        Stuck::Deadlock => graph[id].info.iter().cloned().collect(),
+        Stuck::HeldByThisThread => cycle_through(&mut graph, id),
+        Stuck::Deadlock => graph.details(id).info.iter().cloned().collect(),
     };
     unlock(graph);
     let names: Vec<String> = names.iter().map(SourceInfo::to_string).collect();
@@ -235,7 +226,7 @@ fn fail_stuck(graph: Locked, id: NodeId, stuck: Stuck) -> ! {
 }
 
 /// The nodes from `id` to the one that is reading it again, and then `id`.
-fn cycle_through(graph: &Graph, id: NodeId) -> Vec<SourceInfo> {
+fn cycle_through(graph: &mut Graph, id: NodeId) -> Vec<SourceInfo> {
     let mut cycle = vec![id];
     let mut reader = frame::running_node();
     while reader != id && reader != NONE {
@@ -244,7 +235,9 @@ fn cycle_through(graph: &Graph, id: NodeId) -> Vec<SourceInfo> {
     }
     cycle.push(id);
     let nodes = cycle.into_iter().rev();
-    nodes.filter_map(|node| graph[node].info.clone()).collect()
+    nodes
+        .filter_map(|node| graph.details(node).info.clone())
+        .collect()
 }
 
 impl<T: State> Source for Computed<T> {

@@ -1,123 +1,155 @@
 //! Recording what the running computed value, reaction or tracker reads.
+//!
+//! A run usually reads what the last one did, in the same order, so it walks along its old edges
+//! and changes none.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 
 use rustc_hash::FxHashSet;
 
-use super::arena::{Graph, Input, NONE, NodeId};
+use super::arena::{EdgeId, GRAPH, Graph, NONE, NodeId};
 use crate::failure::catch;
 use crate::sync::per_thread;
 
 /// Up to this many inputs are searched for a repeated read; more get an index.
 const SEARCH_LIMIT: usize = 16;
 
+/// The running node's inputs up to and including an edge, as a set.
+type Index = Option<Box<(EdgeId, FxHashSet<NodeId>)>>;
+
 struct Reading {
     /// The running node, even inside [`untracked`].
     node: Cell<NodeId>,
     is_tracked: Cell<bool>,
+    /// The edge of the latest input that this run has read.
+    last: Cell<EdgeId>,
+    /// The input and the edge after that, if known: a root can then be tracked without the lock.
+    expected: Cell<(NodeId, EdgeId)>,
     // Empty whenever nothing runs, so it needs no destructor.
-    frame: ManuallyDrop<RefCell<Frame>>,
-}
-
-/// The inputs of the last run, reused while this run reads them in the same order.
-pub(super) struct Frame {
-    pub(super) inputs: Vec<Input>,
-    /// How many of the inputs this run has read.
-    pub(super) read: usize,
-    /// The first so many inputs, as a set.
-    index: Option<Box<(usize, FxHashSet<NodeId>)>>,
+    index: ManuallyDrop<Cell<Index>>,
 }
 
 per_thread! {
     static READING: Reading = Reading {
         node: Cell::new(NONE),
         is_tracked: Cell::new(false),
-        frame: ManuallyDrop::new(RefCell::new(Frame::new(Vec::new()))),
+        last: Cell::new(NONE),
+        expected: Cell::new((NONE, NONE)),
+        index: ManuallyDrop::new(Cell::new(None)),
     };
 }
 
-/// How a read relates to the running node's inputs.
-pub(super) enum Read {
-    /// It is the input at this position, as in the last run.
-    Expected(usize),
-    Repeated,
-    New,
+/// A run in progress. It holds the reading of the run that it interrupted.
+pub(super) struct Frame {
+    node: NodeId,
+    is_tracked: bool,
+    last: EdgeId,
+    expected: (NodeId, EdgeId),
+    index: Index,
 }
 
 impl Frame {
-    const fn new(inputs: Vec<Input>) -> Self {
-        Self {
-            inputs,
-            read: 0,
-            index: None,
-        }
+    /// Starts recording the reads of the claimed `node`.
+    #[inline(always)]
+    pub(super) fn enter(graph: &mut Graph, node: NodeId) -> Self {
+        let first = graph[node].first_input;
+        let expected = expect(graph, first);
+        READING.with(|reading| Self {
+            node: reading.node.replace(node),
+            is_tracked: reading.is_tracked.replace(true),
+            last: reading.last.replace(NONE),
+            expected: reading.expected.replace(expected),
+            index: reading.index.take(),
+        })
     }
 
-    #[inline(never)]
-    fn has_read(&mut self, node: NodeId) -> bool {
-        let read = &self.inputs[..self.read];
-        if read.len() <= SEARCH_LIMIT {
-            return read.iter().any(|input| input.node == node);
-        }
-        let (indexed, index) = &mut **self.index.get_or_insert_default();
-        index.extend(read[*indexed..].iter().map(|input| input.node));
-        *indexed = read.len();
-        index.contains(&node)
-    }
-}
-
-/// Runs `code` as `node`, and returns its result with what it read.
-#[inline]
-pub(super) fn record<R>(
-    node: NodeId,
-    inputs: Vec<Input>,
-    code: impl FnOnce() -> R,
-) -> (std::thread::Result<R>, Frame) {
-    READING.with(|reading| {
-        let outer_frame = reading.frame.replace(Frame::new(inputs));
-        let outer_node = reading.node.replace(node);
-        let was_tracked = reading.is_tracked.replace(true);
+    /// Runs `code`, unlocked, and returns its result with the last edge that it read.
+    #[inline(always)]
+    pub(super) fn record<R>(self, code: impl FnOnce() -> R) -> (std::thread::Result<R>, EdgeId) {
         let result = catch(code);
-        reading.is_tracked.set(was_tracked);
-        reading.node.set(outer_node);
-        (result, reading.frame.replace(outer_frame))
-    })
+        let last = READING.with(|reading| {
+            reading.node.set(self.node);
+            reading.is_tracked.set(self.is_tracked);
+            reading.expected.set(self.expected);
+            reading.last.replace(self.last)
+        });
+        drop(READING.with(|reading| reading.index.replace(self.index)));
+        (result, last)
+    }
 }
 
-/// Notes a tracked read of `node`, as far as that is possible without the graph's lock.
 #[inline]
-pub(super) fn note(node: NodeId) -> Read {
+fn expect(graph: &mut Graph, edge: EdgeId) -> (NodeId, EdgeId) {
+    match edge {
+        NONE => (NONE, NONE),
+        edge => (graph.edge(edge).input, edge),
+    }
+}
+
+/// Notes a tracked read of the root `signal`.
+#[inline]
+pub(super) fn track_signal(signal: NodeId) {
+    let (input, edge) = READING.with(|reading| reading.expected.get());
+    if input == signal {
+        READING.with(|reading| {
+            reading.last.set(edge);
+            reading.expected.set((NONE, NONE));
+        });
+    } else {
+        track(&mut GRAPH.lock(), signal);
+    }
+}
+
+/// Notes a tracked read of `input`, and returns its edge unless this run has read it before.
+#[inline]
+pub(super) fn track(graph: &mut Graph, input: NodeId) -> Option<EdgeId> {
+    let (expected, mut edge) = READING.with(|reading| reading.expected.get());
+    if expected != input {
+        edge = find_edge(graph, input)?;
+    }
+    let next = graph.edge(edge).next_input;
+    let expected = expect(graph, next);
     READING.with(|reading| {
-        let frame = &mut *reading.frame.borrow_mut();
-        let position = frame.read;
-        if (frame.inputs.get(position)).is_some_and(|input| input.node == node) {
-            frame.read += 1;
-            Read::Expected(position)
-        } else if frame.has_read(node) {
-            Read::Repeated
-        } else {
-            Read::New
+        reading.last.set(edge);
+        reading.expected.set(expected);
+    });
+    Some(edge)
+}
+
+#[inline(never)]
+fn find_edge(graph: &mut Graph, input: NodeId) -> Option<EdgeId> {
+    let (node, last) = READING.with(|reading| (reading.node.get(), reading.last.get()));
+    let next = *graph.input_after(node, last);
+    if expect(graph, next).0 == input {
+        return Some(next);
+    }
+    (!has_read(graph, node, last, input)).then(|| graph.link(input, node, last))
+}
+
+fn has_read(graph: &mut Graph, node: NodeId, last: EdgeId, input: NodeId) -> bool {
+    let index = READING.with(|reading| reading.index.take());
+    if index.is_none() {
+        let mut edge = NONE;
+        for _ in 0..SEARCH_LIMIT {
+            if edge == last {
+                return false;
+            }
+            edge = *graph.input_after(node, edge);
+            if graph.edge(edge).input == input {
+                return true;
+            }
         }
-    })
-}
-
-/// Makes `node` an input of the running node, and returns its position.
-#[cold]
-pub(super) fn add_input(graph: &mut Graph, node: NodeId) -> usize {
-    READING.with(|reading| {
-        let frame = &mut *reading.frame.borrow_mut();
-        let (position, end) = (frame.read, frame.inputs.len());
-        frame.inputs.push(graph.link(node, reading.node.get()));
-        frame.inputs.swap(position, end);
-        frame.read += 1;
-        position
-    })
-}
-
-#[inline]
-pub(super) fn set_seen(position: usize, version: u64) {
-    READING.with(|reading| reading.frame.borrow_mut().inputs[position].seen = version);
+    }
+    let mut index = index.unwrap_or_else(|| Box::new((NONE, FxHashSet::default())));
+    let (indexed, inputs) = &mut *index;
+    while *indexed != last {
+        *indexed = *graph.input_after(node, *indexed);
+        inputs.insert(graph.edge(*indexed).input);
+    }
+    let has_read = inputs.contains(&input);
+    READING.with(|reading| reading.index.set(Some(index)));
+    has_read
 }
 
 #[inline]

@@ -11,15 +11,17 @@
 mod arena;
 mod computed;
 mod frame;
+mod litter;
+mod mark;
 mod mirror;
 mod reaction;
 mod refresh;
 mod signal;
 mod tracker;
 
-pub(crate) use arena::Woken;
 pub use computed::Computed;
 pub use frame::{is_tracking, untracked};
+pub(crate) use mark::Woken;
 pub use reaction::autorun;
 pub(crate) use refresh::{run_woken, with_stack_room};
 pub(crate) use signal::Signal;

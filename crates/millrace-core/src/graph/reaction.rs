@@ -1,7 +1,8 @@
 //! Code that runs again whenever what it read changes.
 
-use super::arena::{Body, GRAPH, Node, NodeHandle, Status, unlock};
+use super::arena::{Body, Details, GRAPH, Node, NodeHandle, Status};
 use super::frame;
+use super::litter::unlock;
 use super::refresh::{refresh, wait_for};
 use crate::agenda;
 use crate::info::{SourceInfo, SourceKind};
@@ -24,9 +25,8 @@ impl<F: FnMut() + Send> Body for Effect<F> {
 impl Reaction {
     /// A reaction that has not run yet.
     pub(super) fn new(info: SourceInfo, run: impl FnMut() + Send + 'static) -> Self {
-        let mut node = Node::stale(true);
-        node.body = Some(Box::new(Effect { run, info }));
-        Self(NodeHandle::new(node))
+        let node = Node::eager(Some(Box::new(Effect { run, info })));
+        Self(NodeHandle::new(node, Details::default()))
     }
 
     /// Runs it now if it is due, unless this thread is already running it.

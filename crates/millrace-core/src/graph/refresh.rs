@@ -3,8 +3,9 @@
 //! A node counts as fresh from the moment it is claimed. A write that lands while it is being
 //! checked or run therefore marks it again, along with its dependents, and is never missed.
 
-use super::arena::{GRAPH, Graph, Locked, NodeId, Panicked, Status, unlock};
+use super::arena::{EdgeId, GRAPH, Graph, Locked, NONE, Node, NodeId, Panicked, Status};
 use super::frame::{self, Frame};
+use super::litter::unlock;
 use crate::agenda;
 use crate::claim::{self, Stuck};
 use crate::failure::{catch, panic_message};
@@ -16,7 +17,7 @@ impl Graph {
         node.claim.take();
         node.must_run = node.status == Status::Stale;
         node.status = Status::Fresh;
-        node.cursor = 0;
+        node.cursor = node.first_input;
         node.waiter = waiter;
     }
 
@@ -30,23 +31,29 @@ impl Graph {
         self.free_if_unused(id);
     }
 
-    /// Keeps the inputs that a run read, and lets go of the rest.
+    /// Keeps the inputs that a run read, which end with `last`, and lets go of the rest.
     #[inline]
-    pub(super) fn keep_inputs(&mut self, id: NodeId, mut frame: Frame) {
-        while frame.inputs.len() > frame.read
-            && let Some(unread) = frame.inputs.pop()
-        {
-            self.unlink(unread);
+    pub(super) fn keep_inputs(&mut self, id: NodeId, last: EdgeId) {
+        if *self.input_after(id, last) != NONE {
+            self.drop_inputs(id, last);
         }
-        std::mem::swap(&mut self[id].inputs, &mut frame.inputs);
     }
 
     /// Moves `id`'s check past its current input, which is at `version`.
     #[inline]
-    fn compare_input(&mut self, id: NodeId, version: u64) {
+    fn compare_input(&mut self, id: NodeId, version: u32) {
+        let edge = *self.edge(self[id].cursor);
         let node = &mut self[id];
-        node.must_run = node.inputs[node.cursor as usize].seen != version;
-        node.cursor += 1;
+        node.must_run = edge.seen != version;
+        node.cursor = edge.next_input;
+    }
+
+    /// Notes that the node panicked, or has stopped doing so. Either is a change to its readers.
+    #[cold]
+    fn set_panic(&mut self, id: NodeId, panic: Option<Box<Panicked>>) {
+        self[id].has_panicked = panic.is_some();
+        self[id].version = self[id].version.wrapping_add(1);
+        self.details(id).panic = panic;
     }
 }
 
@@ -60,12 +67,11 @@ pub(super) fn wait_for(graph: Locked, id: NodeId) -> (Locked, Result<(), Stuck>)
 pub(super) fn check(mut graph: Locked, root: NodeId) -> Locked {
     let mut id = root;
     loop {
-        let node = &graph[id];
-        let next_input = node.inputs.get(node.cursor as usize);
-        if let Some(input) = next_input
-            .filter(|_| !node.must_run)
-            .map(|input| input.node)
-        {
+        let Node {
+            must_run, cursor, ..
+        } = graph[id];
+        if !must_run && cursor != NONE {
+            let input = graph.edge(cursor).input;
             if !graph[input].claim.is_free() {
                 let verdict;
                 (graph, verdict) = wait_for(graph, input);
@@ -85,7 +91,7 @@ pub(super) fn check(mut graph: Locked, root: NodeId) -> Locked {
         } else if id == root {
             return graph;
         } else {
-            if node.must_run {
+            if must_run {
                 graph = run(graph, id);
             }
             // An input has a dependent and is not eager, so releasing it is only this.
@@ -112,35 +118,29 @@ pub(super) fn refresh(mut graph: Locked, id: NodeId) -> Locked {
 }
 
 /// Runs the claimed node's body with the lock released.
-#[inline]
+#[inline(always)]
 fn run(mut graph: Locked, id: NodeId) -> Locked {
-    let node = &mut graph[id];
-    let mut body = node.body.take().expect("only the claim's owner runs it");
-    let inputs = std::mem::take(&mut node.inputs);
+    let mut body = graph[id]
+        .body
+        .take()
+        .expect("only the claim's owner runs it");
+    let frame = Frame::enter(&mut graph, id);
     unlock(graph);
 
-    let (result, frame) = frame::record(id, inputs, || body.run());
+    let (result, last_read) = frame.record(|| body.run());
     let result = result.map_err(|payload| Panicked::new(panic_message(&*payload)));
 
-    let mut locked = GRAPH.lock();
-    let graph = &mut *locked;
-    graph.keep_inputs(id, frame);
-    let (node, litter) = graph.node_and_litter(id);
-    let has_changed = match result {
-        Ok(has_changed) => {
-            if has_changed {
-                body.publish(&mut node.value, litter);
-            }
-            node.failure.take().is_some() || has_changed
-        }
-        Err(failure) => {
-            node.failure = Some(failure);
-            true
-        }
-    };
-    node.version += u64::from(has_changed);
+    let mut graph = GRAPH.lock();
+    graph.keep_inputs(id, last_read);
+    let node = &mut graph[id];
     node.body = Some(body);
-    locked
+    match result {
+        Ok(has_changed) if !node.has_panicked => {
+            node.version = node.version.wrapping_add(u32::from(has_changed));
+        }
+        result => graph.set_panic(id, result.err()),
+    }
+    graph
 }
 
 impl Panicked {
@@ -171,7 +171,9 @@ pub(crate) fn run_woken() {
             continue;
         }
         agenda::begin_callbacks(node.generation);
-        if let Some(wake) = node.wake.clone() {
+        if node.body.is_none()
+            && let Some(wake) = graph.details(id).wake.clone()
+        {
             unlock(graph);
             // The panic hook has shown its panic, and a tracker has no observer to tell.
             drop(catch(move || wake()));

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::arena::{GRAPH, Node, NodeHandle};
-use super::frame::{self, Read};
+use super::arena::{Details, GRAPH, Node, NodeHandle};
+use super::frame;
 use crate::agenda;
 use crate::sync::Lock;
 
@@ -26,14 +26,14 @@ impl Signal {
             Some(node) => node.id(),
             None => self.create_node(),
         };
-        if let Read::New = frame::note(node) {
-            frame::add_input(&mut GRAPH.lock(), node);
-        }
+        frame::track_signal(node);
     }
 
     #[cold]
     fn create_node(&mut self) -> u32 {
-        self.node.insert(NodeHandle::new(Node::default())).id()
+        self.node
+            .insert(NodeHandle::new(Node::signal(), Details::default()))
+            .id()
     }
 
     /// Marks the readers. The caller has a hold on the agenda, whose end runs the reactions.

@@ -4,8 +4,9 @@ use std::fmt;
 use std::panic::resume_unwind;
 use std::sync::Arc;
 
-use super::arena::{GRAPH, Locked, Node, NodeHandle, Status, unlock};
-use super::frame;
+use super::arena::{Details, GRAPH, Locked, Node, NodeHandle, Status};
+use super::frame::{self, Frame};
+use super::litter::unlock;
 use super::refresh::{check, wait_for};
 use crate::agenda;
 
@@ -28,9 +29,11 @@ impl Tracker {
     /// `wake` is called on the writing thread with no lock held, and then not again until
     /// [`track`](Self::track) has run or [`is_stale`](Self::is_stale) has answered `false`.
     pub fn new(wake: impl Fn() + Send + Sync + 'static) -> Self {
-        let mut node = Node::stale(true);
-        node.wake = Some(Arc::new(wake));
-        Self(NodeHandle::new(node))
+        let details = Details {
+            wake: Some(Arc::new(wake)),
+            ..Details::default()
+        };
+        Self(NodeHandle::new(Node::eager(None), details))
     }
 
     /// Runs `code`, and depends on what it reads in place of what the last run read.
@@ -43,13 +46,13 @@ impl Tracker {
         let hold = agenda::hold();
         let id = self.0.id();
         let mut graph = self.claim();
-        let inputs = std::mem::take(&mut graph[id].inputs);
+        let frame = Frame::enter(&mut graph, id);
         unlock(graph);
 
-        let (result, frame) = frame::record(id, inputs, code);
+        let (result, last_read) = frame.record(code);
 
         let mut graph = GRAPH.lock();
-        graph.keep_inputs(id, frame);
+        graph.keep_inputs(id, last_read);
         graph.release(id);
         unlock(graph);
         drop(hold);

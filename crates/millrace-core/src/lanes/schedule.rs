@@ -1,8 +1,9 @@
 //! Which events run, wait, or are turned away. It polls nothing and reads no clock of its own.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
-use std::hash::Hash;
+use std::collections::{BTreeSet, VecDeque};
+use std::hash::{BuildHasher, Hash, RandomState};
 
+use hashbrown::HashTable;
 use slab::Slab;
 use tokio::time::Instant;
 
@@ -14,11 +15,11 @@ use super::transformer::{Admission, LaneLoad, Mode, UNLIMITED};
 use crate::failure::{Failure, catch};
 
 /// What tells one default lane from another: an event's variant, or a call site.
-pub(crate) trait DefaultLane: Hash + Eq + Clone {}
+pub(crate) trait DefaultLane: Hash + Eq {}
 
-impl<L: Hash + Eq + Clone> DefaultLane for L {}
+impl<L: Hash + Eq> DefaultLane for L {}
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 enum LaneName<L> {
     Default(L),
     Keyed(LaneKey),
@@ -26,6 +27,8 @@ enum LaneName<L> {
 
 pub(super) struct Lane<L> {
     name: LaneName<L>,
+    /// The name's hash, once the lane is in the table.
+    hash: u32,
     /// Jobs that are ready or running.
     active: JobList,
     queued: JobList,
@@ -41,7 +44,9 @@ pub(super) struct Lane<L> {
 pub(super) struct Schedule<E, L> {
     pub(super) jobs: Slab<Job<E>>,
     pub(super) lanes: Slab<Lane<L>>,
-    lane_by_name: HashMap<LaneName<L>, u32>,
+    /// Each lane's hash and id. Growing it and removing from it touch no key.
+    table: HashTable<(u32, u32)>,
+    hasher: RandomState,
     /// The last lane looked up: a burst of one variant hashes its name once.
     recent_lane: u32,
     /// Ready jobs by arrival. Entries of jobs that have since ended are skipped.
@@ -60,7 +65,8 @@ impl<E, L: DefaultLane> Schedule<E, L> {
         Self {
             jobs: Slab::new(),
             lanes: Slab::new(),
-            lane_by_name: HashMap::new(),
+            table: HashTable::new(),
+            hasher: RandomState::new(),
             recent_lane: NONE,
             ready: VecDeque::new(),
             arrivals: 0,
@@ -73,8 +79,8 @@ impl<E, L: DefaultLane> Schedule<E, L> {
 
     #[inline]
     pub(super) fn admit(&mut self, mut arrival: Arrival<E>, default_lane: L) {
-        let options = arrival.transformer.options.as_mut();
-        let (key, arrived) = options.map_or((None, None), |it| (it.lane.take(), it.arrived));
+        let arrived = (arrival.transformer.options.as_ref()).and_then(|options| options.arrived);
+        let key = arrival.transformer.lane.take();
         let lane = self.lane_named(key.map_or(LaneName::Default(default_lane), LaneName::Keyed));
         self.lanes[lane as usize].members += 1;
         self.arrivals += 1;
@@ -98,28 +104,40 @@ impl<E, L: DefaultLane> Schedule<E, L> {
         self.recent_lane
     }
 
-    /// The only lane stays out of the map, so that a lone event costs no hashing at all.
+    /// The only lane stays out of the table, so that a lone event costs no hashing at all.
     fn look_up_lane(&mut self, name: LaneName<L>) -> u32 {
-        let create = |lanes: &mut Slab<Lane<L>>, name| lanes.insert(Lane::new(name)) as u32;
         if self.lanes.is_empty() {
-            return create(&mut self.lanes, name);
+            return self.lanes.insert(Lane::new(name)) as u32;
         }
-        if self.lane_by_name.is_empty() {
-            let only = &self.lanes[self.recent_lane as usize];
-            self.lane_by_name
-                .insert(only.name.clone(), self.recent_lane);
+        if self.table.is_empty() {
+            let hash = self
+                .hasher
+                .hash_one(&self.lanes[self.recent_lane as usize].name);
+            self.add_to_table(self.recent_lane, hash as u32);
         }
-        let entry = self.lane_by_name.entry(name);
-        *entry.or_insert_with_key(|name| create(&mut self.lanes, name.clone()))
+        let hash = self.hasher.hash_one(&name) as u32;
+        let is_it =
+            |&(other, id): &(u32, u32)| other == hash && self.lanes[id as usize].name == name;
+        if let Some(&(_, id)) = self.table.find(widen(hash), is_it) {
+            return id;
+        }
+        let id = self.lanes.insert(Lane::new(name)) as u32;
+        self.add_to_table(id, hash);
+        id
+    }
+
+    fn add_to_table(&mut self, id: u32, hash: u32) {
+        self.lanes[id as usize].hash = hash;
+        (self.table).insert_unique(widen(hash), (hash, id), |&(hash, _)| widen(hash));
     }
 
     #[inline]
     pub(super) fn drop_lane_if_idle(&mut self, id: u32) {
         let lane = &self.lanes[id as usize];
         if lane.members == 0 && !lane.is_throttled {
-            let lane = self.lanes.remove(id as usize);
-            if !self.lane_by_name.is_empty() {
-                self.lane_by_name.remove(&lane.name);
+            let hash = self.lanes.remove(id as usize).hash;
+            if let Ok(entry) = self.table.find_entry(widen(hash), |entry| entry.1 == id) {
+                entry.remove();
             }
         }
     }
@@ -350,6 +368,7 @@ impl<L> Lane<L> {
     fn new(name: LaneName<L>) -> Self {
         Self {
             name,
+            hash: 0,
             active: JobList::EMPTY,
             queued: JobList::EMPTY,
             stopping: 0,
@@ -359,4 +378,9 @@ impl<L> Lane<L> {
             is_throttled: false,
         }
     }
+}
+
+/// The table takes its bucket from a hash's low bits and its tag from the high ones.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }

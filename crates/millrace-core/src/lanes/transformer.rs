@@ -29,7 +29,8 @@ pub(super) const UNLIMITED: u32 = u32::MAX;
 pub struct Transformer {
     pub(super) mode: Mode,
     pub(super) limit: u32,
-    /// Boxed, so that a plain transformer is two words in the mailbox.
+    pub(super) lane: Option<LaneKey>,
+    /// Boxed, so that an event without them stays small in the mailbox.
     pub(super) options: Option<Box<Options>>,
 }
 
@@ -47,7 +48,6 @@ pub(super) struct Options {
     /// Whether the throttle lets the last event of a window through when the window ends.
     pub(super) keeps_latest: bool,
     pub(super) timeout: Option<Duration>,
-    pub(super) lane: Option<LaneKey>,
     pub(super) judge: Option<Arc<dyn Fn(LaneLoad) -> Admission + Send + Sync>>,
     /// When the event arrived, if a debounce or a throttle needs to know.
     pub(super) arrived: Option<Instant>,
@@ -82,11 +82,11 @@ pub fn restartable() -> Transformer {
 impl Transformer {
     #[inline]
     fn plain(mode: Mode, limit: u32) -> Self {
-        let options = None;
         Self {
             mode,
             limit,
-            options,
+            lane: None,
+            options: None,
         }
     }
 
@@ -152,8 +152,9 @@ impl Transformer {
     /// one per entity.
     ///
     /// Keys of different types are different lanes, except that `&str` and `String` are alike.
-    pub fn lane(self, key: impl Hash + Eq + Send + Sync + 'static) -> Self {
-        self.with(|options| options.lane = Some(LaneKey::new(key)))
+    pub fn lane(mut self, key: impl Hash + Eq + Send + Sync + 'static) -> Self {
+        self.lane = Some(LaneKey::new(key));
+        self
     }
 
     fn with(mut self, edit: impl FnOnce(&mut Options)) -> Self {
@@ -178,7 +179,7 @@ impl Transformer {
     }
 
     pub(super) fn lane_label(&self) -> Option<String> {
-        Some(self.options.as_ref()?.lane.as_ref()?.label())
+        Some(self.lane.as_ref()?.label())
     }
 }
 

@@ -27,7 +27,7 @@ pub trait Worker: Clone + Send + Sync + 'static {
     /// What is posted.
     type Event: Debug + Send + 'static;
     /// What tells default lanes apart.
-    type Lane: Hash + Eq + Clone + Send + 'static;
+    type Lane: Hash + Eq + Send + 'static;
 
     /// The event's lane, unless its transformer names one.
     fn lane(event: &Self::Event) -> Self::Lane;

@@ -345,3 +345,12 @@ impl fmt::Debug for Scope {
             .finish_non_exhaustive()
     }
 }
+
+/// Handles are equal when they are of the same scope.
+impl PartialEq for Scope {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Scope {}

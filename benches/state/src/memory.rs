@@ -1,0 +1,75 @@
+//! The heap that an idle bloc keeps, after it has handled an event.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use bench_harness::Suite;
+use millrace::prelude::*;
+use rok_ui_bloc::Concurrency;
+
+use crate::current_thread;
+use crate::events::{Ours, Theirs};
+
+const CASE: &str = "heap per idle bloc";
+const BLOCS: usize = 10_000;
+
+/// Counts for each thread, so that it adds no atomic operation to the timed cases.
+struct Counting;
+
+std::thread_local!(static LIVE_BYTES: Cell<isize> = const { Cell::new(0) });
+
+fn count(bytes: isize) {
+    LIVE_BYTES.set(LIVE_BYTES.get() + bytes);
+}
+
+// SAFETY: every call goes to the system allocator unchanged, and counting does not allocate.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        unsafe { System.dealloc(pointer, layout) }
+    }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
+        count(new_size as isize - layout.size() as isize);
+        unsafe { System.realloc(pointer, layout, new_size) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn bytes_each<T>(make: impl AsyncFn() -> T) -> f64 {
+    current_thread().block_on(async {
+        let mut blocs = Vec::with_capacity(BLOCS);
+        let before = LIVE_BYTES.get();
+        for _ in 0..BLOCS {
+            blocs.push(make().await);
+        }
+        (LIVE_BYTES.get() - before) as f64 / BLOCS as f64
+    })
+}
+
+pub fn run(suite: &mut Suite) {
+    if !suite.wants(CASE) {
+        return;
+    }
+    let ours = bytes_each(async || {
+        let bloc = Ours(|_| sequential()).start(0);
+        assert!(bloc.send(1).await.is_done());
+        bloc
+    });
+    let theirs = bytes_each(async || {
+        let runtime = tokio::runtime::Handle::current();
+        let bloc = rok_ui_bloc::BlocHandle::start(Theirs(Concurrency::Sequential), &runtime);
+        bloc.add(1);
+        bloc.idle().await;
+        bloc
+    });
+    println!("  {CASE}: millrace {ours:.0} bytes, rok-ui-bloc {theirs:.0} bytes");
+    suite.judge(CASE, ours / theirs, 0.5);
+}
