@@ -42,6 +42,11 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
+    pub(crate) fn catch<R>(code: impl FnOnce() -> R) -> Result<R, Self> {
+        catch_unwind(AssertUnwindSafe(code)).map_err(Self::from_panic)
+    }
+
+    #[cold]
     fn from_panic(payload: Box<dyn Any + Send>) -> Self {
         payload
             .downcast()
@@ -65,8 +70,7 @@ impl Tree {
         element: ElementId,
         code: impl FnOnce(&mut Self) -> R,
     ) -> Result<R, Box<UiError>> {
-        catch_unwind(AssertUnwindSafe(|| code(self))).map_err(|payload| {
-            let Failure { message, location } = Failure::from_panic(payload);
+        Failure::catch(|| code(self)).map_err(|Failure { message, location }| {
             Box::new(self.report_at(element, message, location))
         })
     }

@@ -397,6 +397,11 @@ impl Ui {
         std::mem::take(&mut self.tree.errors)
     }
 
+    #[cfg(feature = "tester")]
+    pub(crate) fn has_changes(&self) -> bool {
+        self.outdated || self.tree.has_changes()
+    }
+
     fn act(&mut self, node: ElementId, action: SemanticAction, value: String) -> bool {
         let offered = self.tree.perform(self.root, node, action, value);
         self.after_event();

@@ -22,6 +22,7 @@
 pub use millrace_tree::*;
 
 mod align;
+mod bind;
 mod constrained;
 mod container;
 mod decoration;
@@ -31,9 +32,15 @@ mod gesture_detector;
 mod modifiers;
 mod mouse_region;
 mod padding;
+mod shortcuts;
 mod text;
 
 pub use align::{Align, align, center};
+pub use bind::{
+    Consumer, Locate, Progress, Providers, ReadProvider, Snapshot, WatchProvider, effect_listener,
+    future_builder, provide, provide_scope, provided, providers, source_builder, source_consumer,
+    source_listener, store_connector, stream_builder,
+};
 pub use constrained::{ConstrainedBox, constrained_box, sized_box};
 pub use container::{Container, container};
 pub use decoration::{Border, BoxGradient, DecoratedBox, Decoration, decorated_box};
@@ -45,4 +52,10 @@ pub use gesture_detector::{GestureDetector, gesture_detector};
 pub use modifiers::WidgetExt;
 pub use mouse_region::{absorb_pointer, ignore_pointer, mouse_region};
 pub use padding::{Padding, padding};
+pub use shortcuts::{Shortcuts, shortcuts};
 pub use text::{Text, default_text_style, text};
+
+/// Every widget, and the engine's traits and contexts.
+pub mod prelude {
+    pub use crate::*;
+}

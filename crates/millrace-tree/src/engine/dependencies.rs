@@ -26,7 +26,25 @@ pub(super) struct Dependency {
     current: bool,
 }
 
+pub(super) struct Kept {
+    _value: Box<dyn Any>,
+    phase: Phase,
+    current: bool,
+}
+
 impl BuildCx<'_> {
+    /// Keeps `value` alive for as long as this build's subscriptions last: until the next build,
+    /// or the element's removal. A computed value made during a build needs that.
+    pub fn keep(&mut self, value: impl Any) {
+        let (element, phase) = (self.id(), self.phase);
+        let kept = Kept {
+            _value: Box::new(value),
+            phase,
+            current: true,
+        };
+        self.tree.elements[element].extras().kept.push(kept);
+    }
+
     #[track_caller]
     pub(crate) fn depend_on(&mut self, provider: Option<ElementId>, filter: Option<Filter>) {
         let (element, phase) = (self.id(), self.phase);
@@ -70,10 +88,16 @@ impl Tree {
             for dependency in &mut extras.dependencies {
                 dependency.current &= dependency.phase != phase;
             }
+            for kept in &mut extras.kept {
+                kept.current &= kept.phase != phase;
+            }
         }
     }
 
     pub(super) fn sweep_dependencies(&mut self, element: ElementId) {
+        if let Some(extras) = &mut self.elements[element].extras {
+            extras.kept.retain(|kept| kept.current);
+        }
         while let Some(extras) = &mut self.elements[element].extras
             && let Some(index) = extras.dependencies.iter().position(|old| !old.current)
         {

@@ -3,12 +3,13 @@
 use millrace_render::{Point, Size};
 
 use super::{Child, Children, ElementId, NodeId, Tree, with_stack};
+use crate::error::Failure;
 
 /// What a render object may do while it is hit tested.
 pub struct HitTestCx<'a> {
     tree: &'a Tree,
     node: NodeId,
-    path: &'a mut Vec<ElementId>,
+    hits: &'a mut Hits,
     included: bool,
 }
 
@@ -33,14 +34,14 @@ impl HitTestCx<'_> {
         self.inner_position(position).is_some_and(|position| {
             self.children()
                 .rev()
-                .any(|child| self.tree.hit_node(child.0, position, self.path))
+                .any(|child| self.tree.hit_node(child.0, position, self.hits))
         })
     }
 
     /// Tests one child. `position` is in this object's coordinates.
     pub fn hit_child(&mut self, child: Child, position: Point) -> bool {
         (self.inner_position(position))
-            .is_some_and(|position| self.tree.hit_node(child.0, position, self.path))
+            .is_some_and(|position| self.tree.hit_node(child.0, position, self.hits))
     }
 
     /// Counts this object as under the pointer even if its test returns `false`, which lets the
@@ -58,17 +59,27 @@ impl HitTestCx<'_> {
     }
 }
 
+#[derive(Default)]
+struct Hits {
+    path: Vec<ElementId>,
+    /// The tree cannot change during the search, so these are reported after it.
+    failures: Vec<(ElementId, Failure)>,
+}
+
 impl Tree {
     /// The owners of the render objects at a position in the window, innermost first.
     pub(crate) fn hit_test(&mut self, root: ElementId, position: Point) -> Vec<ElementId> {
-        let mut path = Vec::new();
+        let mut hits = Hits::default();
         if let Some(node) = self.top_node(root) {
-            _ = self.guard(root, |tree| tree.hit_node(node, position, &mut path));
+            self.hit_node(node, position, &mut hits);
         }
-        path
+        for (element, Failure { message, location }) in hits.failures {
+            self.report_at(element, message, location);
+        }
+        hits.path
     }
 
-    fn hit_node(&self, id: NodeId, outer: Point, path: &mut Vec<ElementId>) -> bool {
+    fn hit_node(&self, id: NodeId, outer: Point, hits: &mut Hits) -> bool {
         let node = &self.nodes[id];
         let Some(object) = node.object.as_ref().filter(|_| node.is_shown()) else {
             return false;
@@ -76,13 +87,13 @@ impl Tree {
         let mut cx = HitTestCx {
             tree: self,
             node: id,
-            path,
+            hits,
             included: false,
         };
-        let hit = with_stack(|| object.hit_test(&mut cx, outer - node.offset));
-        if hit || cx.included {
-            path.push(node.element);
+        let hit = with_stack(|| Failure::catch(|| object.hit_test(&mut cx, outer - node.offset)));
+        if cx.included || matches!(hit, Ok(true)) {
+            hits.path.push(node.element);
         }
-        hit
+        hit.map_err(|failure| hits.failures.push((node.element, failure))) == Ok(true)
     }
 }

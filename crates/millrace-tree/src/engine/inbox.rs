@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use millrace_core::Tracker;
 
 use super::{ElementId, Job, NodeId, Tree};
+use crate::error::Failure;
 
 /// Work that read a source which may have changed since.
 #[derive(Clone, Copy)]
@@ -101,8 +102,7 @@ impl Tree {
                 continue;
             };
             // If a computed value panics, the pass that reads it will meet the panic and report it.
-            let check = std::panic::AssertUnwindSafe(|| tracker.is_stale());
-            if std::panic::catch_unwind(check).unwrap_or(true) {
+            if Failure::catch(|| tracker.is_stale()).unwrap_or(true) {
                 match stale {
                     Stale::Build(element) => self.mark_needs_build(element),
                     Stale::Row(element, index) => self.invalidate_row(element, index),

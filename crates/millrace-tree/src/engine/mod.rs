@@ -80,6 +80,7 @@ pub(crate) struct Element {
 pub(crate) struct Extras {
     dependencies: SmallVec<[dependencies::Dependency; 2]>,
     dependents: FxHashSet<ElementId>,
+    kept: Vec<dependencies::Kept>,
     jobs: Vec<Job>,
     rows: Option<Box<lazy::Rows>>,
 }

@@ -47,6 +47,7 @@ pub struct Tester {
     // Dropped before the clock, so that widgets are disposed of inside the runtime.
     ui: Ui,
     list: DisplayList,
+    drawn_at: Option<Instant>,
     clock: clock::Clock,
 }
 
@@ -65,6 +66,7 @@ impl Tester {
             clock: clock::Clock::new(),
             ui: Ui::new((), fonts),
             list: DisplayList::default(),
+            drawn_at: None,
         }
     }
 
@@ -90,6 +92,7 @@ impl Tester {
     pub fn frame(&mut self) -> FrameStats {
         let frame = self.ui.frame();
         self.list = frame.list;
+        self.drawn_at = Some(Instant::now());
         frame.stats
     }
 
@@ -105,14 +108,13 @@ impl Tester {
     /// If that never ends, as when a build changes what it reads.
     #[track_caller]
     pub fn pump(&mut self) {
-        let mut ticked = false;
         for _ in 0..MOST_PUMPS {
             self.clock.run_ready_tasks();
             let had_mail = !self.ui.tree.inbox.is_empty();
             self.ui.poll();
-            if self.ui.needs_frame() && (!ticked || self.ui.tree.has_changes()) {
+            let has_ticked = self.drawn_at == Some(Instant::now());
+            if self.ui.needs_frame() && (!has_ticked || self.ui.has_changes()) {
                 self.frame();
-                ticked = true;
             } else if !had_mail
                 && self.ui.tree.inbox.is_empty()
                 && self

@@ -64,6 +64,14 @@ impl Widget {
         self.key == other.key && self.view().identity() == other.view().identity()
     }
 
+    /// Has errors name the caller as the place of this widget, when it was made elsewhere.
+    #[must_use]
+    #[track_caller]
+    pub fn placed_here(mut self) -> Self {
+        self.location = Some(Location::caller());
+        self
+    }
+
     #[track_caller]
     pub(crate) fn from_view(view: impl View) -> Self {
         Self {

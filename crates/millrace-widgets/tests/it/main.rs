@@ -2,8 +2,18 @@
 
 mod support;
 
+mod bad_input;
+mod binding;
+mod depth;
+mod focusing;
 mod gestures;
 mod inherited_values;
+mod jobs;
 mod lifecycle;
+mod meaning;
 mod passes;
+mod pointing;
+mod providing;
+mod random_edits;
 mod reuse;
+mod tester;

@@ -1,0 +1,122 @@
+//! Building from futures and streams.
+
+use futures::stream::{self, LocalBoxStream};
+use futures::{FutureExt, Stream, StreamExt};
+use millrace_tree::*;
+
+/// How far a future or a stream has got.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Progress {
+    /// It has produced nothing yet.
+    Waiting,
+    /// A stream has produced an item, and may produce more.
+    Active,
+    /// It has ended.
+    Done,
+}
+
+/// What [`future_builder`] and [`stream_builder`] build from.
+#[derive(Clone, PartialEq, Debug)]
+#[non_exhaustive]
+pub struct Snapshot<T> {
+    /// The latest output. While a new input is `Waiting`, it is still the old input's.
+    pub latest: Option<T>,
+    /// How far the work for the current input has got.
+    pub progress: Progress,
+}
+
+/// Builds from a future. `start` runs when this widget appears and when `input` changes, never
+/// merely because the parent rebuilt. A future that is replaced or removed is dropped.
+///
+/// ```
+/// # use millrace_widgets::*;
+/// let profile = future_builder(
+///     7,
+///     |&id, _| async move { format!("User {id}") },
+///     |user, _| text(user.latest.as_deref().unwrap_or("Loading")),
+/// );
+/// assert!(Tester::new(profile).has("User 7"));
+/// ```
+#[track_caller]
+pub fn future_builder<I: PartialEq + 'static, F: Future + 'static, W: IntoWidget>(
+    input: I,
+    start: impl Fn(&I, &mut Cx) -> F + 'static,
+    build: impl Fn(&Snapshot<F::Output>, &mut BuildCx) -> W + 'static,
+) -> Widget {
+    Widget::stateful(AsyncBuilder {
+        input,
+        start: Box::new(move |input, cx| {
+            start(input, cx)
+                .map(|output| (Some(output), Progress::Done))
+                .into_stream()
+                .boxed_local()
+        }),
+        build: Box::new(move |snapshot, cx| build(snapshot, cx).into_widget()),
+    })
+}
+
+/// Like [`future_builder`], for a stream. Each frame shows its latest item.
+#[track_caller]
+pub fn stream_builder<I: PartialEq + 'static, S: Stream + 'static, W: IntoWidget>(
+    input: I,
+    start: impl Fn(&I, &mut Cx) -> S + 'static,
+    build: impl Fn(&Snapshot<S::Item>, &mut BuildCx) -> W + 'static,
+) -> Widget {
+    Widget::stateful(AsyncBuilder {
+        input,
+        start: Box::new(move |input, cx| {
+            let items = start(input, cx).map(|item| (Some(item), Progress::Active));
+            items
+                .chain(stream::iter([(None, Progress::Done)]))
+                .boxed_local()
+        }),
+        build: Box::new(move |snapshot, cx| build(snapshot, cx).into_widget()),
+    })
+}
+
+type Start<I, T> = Box<dyn Fn(&I, &mut Cx) -> LocalBoxStream<'static, (Option<T>, Progress)>>;
+type Build<T> = Box<dyn Fn(&Snapshot<T>, &mut BuildCx) -> Widget>;
+
+struct AsyncBuilder<I, T> {
+    input: I,
+    start: Start<I, T>,
+    build: Build<T>,
+}
+
+impl<I: PartialEq + 'static, T: 'static> AsyncBuilder<I, T> {
+    fn run(&self, cx: &mut StateCx<Self>) -> Job {
+        let steps = (self.start)(&self.input, cx);
+        cx.spawn_stream(steps, |(snapshot, _), _, (output, progress)| {
+            *snapshot = Snapshot {
+                latest: output.or(snapshot.latest.take()),
+                progress,
+            };
+        })
+    }
+}
+
+impl<I: PartialEq + 'static, T: 'static> StatefulWidget for AsyncBuilder<I, T> {
+    type State = (Snapshot<T>, Job);
+
+    fn init(&self, cx: &mut StateCx<Self>) -> Self::State {
+        (
+            Snapshot {
+                latest: None,
+                progress: Progress::Waiting,
+            },
+            self.run(cx),
+        )
+    }
+
+    fn updated(&self, old: &Self, (snapshot, job): &mut Self::State, cx: &mut StateCx<Self>) {
+        if self.input != old.input {
+            cx.cancel(*job);
+            snapshot.progress = Progress::Waiting;
+            *job = self.run(cx);
+        }
+    }
+
+    fn build(&self, (snapshot, _): &mut Self::State, cx: &mut StateCx<Self>) -> impl IntoWidget {
+        (self.build)(snapshot, cx)
+    }
+}

@@ -1,0 +1,57 @@
+//! Binding widgets to state. Everything here works for any [`Source`].
+
+mod asynchronous;
+mod consumer;
+mod context;
+mod effects;
+mod provider;
+
+use std::marker::PhantomData;
+
+use millrace_core::Source;
+use millrace_tree::BuildCx;
+
+pub use asynchronous::{Progress, Snapshot, future_builder, stream_builder};
+pub use consumer::{Consumer, source_builder, source_consumer, source_listener, store_connector};
+pub use context::{ReadProvider, WatchProvider};
+pub use effects::effect_listener;
+pub use provider::{Providers, provide, provide_scope, providers};
+
+/// Says which source a binding widget follows: `&source`, or [`provided()`].
+pub trait Locate {
+    /// The source's type.
+    type Source: Source;
+
+    /// The source, or `None` to ask the providers for it.
+    fn locate(self) -> Option<Self::Source>;
+}
+
+impl<S: Source> Locate for &S {
+    type Source = S;
+
+    fn locate(self) -> Option<S> {
+        Some(self.clone())
+    }
+}
+
+/// Stands for the `S` of the nearest provider.
+pub fn provided<S: Source>() -> impl Locate<Source = S> {
+    struct Provided<S>(PhantomData<S>);
+
+    impl<S: Source> Locate for Provided<S> {
+        type Source = S;
+
+        fn locate(self) -> Option<S> {
+            None
+        }
+    }
+
+    Provided(PhantomData)
+}
+
+fn resolve<S: Source>(located: &Option<S>, cx: &mut BuildCx) -> S {
+    match located {
+        Some(source) => source.clone(),
+        None => cx.depend(),
+    }
+}
