@@ -131,6 +131,12 @@ impl Tree {
             if element.dirty {
                 self.enqueue(id);
             }
+            // Layout may have passed it by while it was out of the tree.
+            if let Some(node) = self.elements[id].node
+                && (self.nodes[node].needs_layout || !self.nodes[node].dirty_children.is_empty())
+            {
+                self.layout_queue.push(node);
+            }
         }
     }
 

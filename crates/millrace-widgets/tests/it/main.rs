@@ -4,6 +4,8 @@ mod support;
 
 mod bad_input;
 mod binding;
+mod book;
+mod built_in_layout;
 mod depth;
 mod focusing;
 mod gestures;
