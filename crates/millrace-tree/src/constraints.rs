@@ -159,6 +159,7 @@ impl Constraints {
     }
 
     /// What makes these constraints impossible to meet, if anything does.
+    #[inline]
     pub(crate) fn fault(self) -> Option<&'static str> {
         let Self { min, max } = self;
         let ordered = |min: f64, max: f64| (0.0..f64::INFINITY).contains(&min) && min <= max;

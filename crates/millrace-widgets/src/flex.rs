@@ -173,6 +173,8 @@ impl RenderWidget for Flex {
             settings,
             absent: self.absent(),
             overflows: false,
+            widest: 0.0,
+            breadth: 0.0,
         }
     }
 
@@ -259,6 +261,9 @@ pub struct FlexObject {
     /// The children that are `None`. They keep their siblings' places, but take no spacing.
     absent: Vec<usize>,
     overflows: bool,
+    /// Across the axis, in the latest layout: the largest child, and this object.
+    widest: f64,
+    breadth: f64,
 }
 
 impl FlexObject {
@@ -327,6 +332,16 @@ impl FlexObject {
         axis.size(length, widest)
     }
 
+    /// How far a child is from the start, across the axis.
+    fn across(&self, child: Size) -> f64 {
+        let slack = self.breadth - self.settings.axis.cross().extent(child);
+        match self.settings.cross {
+            CrossAlign::End => slack,
+            CrossAlign::Center => slack / 2.0,
+            _ => 0.0,
+        }
+    }
+
     /// The most that any child reaches above, and below, its baseline.
     fn baseline_reach(cx: &mut LayoutCx) -> (f64, f64) {
         cx.children().fold((0.0, 0.0), |(above, below), child| {
@@ -366,6 +381,7 @@ impl RenderObject for FlexObject {
         let size = constraints
             .constrain(axis.size(length, axis.cross().extent(content).max(above + below)));
 
+        (self.widest, self.breadth) = (axis.cross().extent(content), axis.cross().extent(size));
         let free = axis.extent(size) - axis.extent(content);
         let overflowed = std::mem::replace(&mut self.overflows, free < -0.5);
         if self.overflows && !overflowed {
@@ -383,14 +399,11 @@ impl RenderObject for FlexObject {
         let mut absent = self.absent.iter().peekable();
         for (index, child) in children.enumerate() {
             let own = cx.child_size(child);
-            let slack = axis.cross().extent(size - own);
-            let across = match cross {
-                CrossAlign::End => slack,
-                CrossAlign::Center => slack / 2.0,
-                _ if by_baseline => cx
+            let across = match by_baseline {
+                true => cx
                     .child_baseline(child)
                     .map_or(0.0, |baseline| above - baseline),
-                _ => 0.0,
+                false => self.across(own),
             };
             let Point { x, y } = axis.point(along, across);
             cx.place(
@@ -412,6 +425,25 @@ impl RenderObject for FlexObject {
             cx.set_baseline(Some(above));
         }
         size
+    }
+
+    /// A row of a column that changes only its width, and is not the widest, moves no other.
+    fn absorb_resize(&mut self, cx: &mut LayoutCx, child: Child, before: Size) -> bool {
+        let now = cx.child_size(child);
+        let is_local = self.settings.axis == Axis::Vertical
+            && now.height == before.height
+            && before.width < self.widest
+            && now.width <= self.widest;
+        if is_local {
+            let across = self.across(now);
+            let x = if self.settings.mirrored {
+                self.breadth - now.width - across
+            } else {
+                across
+            };
+            cx.place(child, (x, cx.child_position(child).y));
+        }
+        is_local
     }
 
     fn intrinsic(&mut self, cx: &mut MeasureCx, query: Intrinsic) -> f64 {

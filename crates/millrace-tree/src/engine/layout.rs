@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 
 use millrace_render::{Fonts, Point, Size};
 
-use super::{Child, Children, ElementId, NodeId, Tree, with_stack};
+use super::{Child, Children, ElementId, Node, NodeId, Tree, with_stack};
 use crate::{Constraints, Intrinsic, ParentData};
 
 /// Layout can build, and building can dirty layout elsewhere. What is left waits a frame.
@@ -105,6 +105,7 @@ impl LayoutCx<'_> {
         self.layout_child(child.0, constraints, false);
     }
 
+    #[inline]
     fn layout_child(&mut self, id: NodeId, constraints: Constraints, uses_size: bool) -> Size {
         let MeasureCx { tree, node: parent } = &mut self.cx;
         let constraints = match constraints.fault() {
@@ -115,12 +116,7 @@ impl LayoutCx<'_> {
         let node = &mut tree.nodes[id];
         let again = std::mem::replace(&mut node.parent_pass, pass) == pass;
         node.measured |= again && node.constraints != Some(constraints);
-        node.is_layout_boundary = !uses_size
-            || constraints.is_tight()
-            || node
-                .object
-                .as_ref()
-                .is_some_and(|object| object.is_sized_by_constraints());
+        node.is_layout_boundary = !uses_size || node.sized_by_constraints || constraints.is_tight();
         if node.constraints != Some(constraints) {
             node.constraints = Some(constraints);
             node.needs_layout = true;
@@ -158,6 +154,11 @@ impl LayoutCx<'_> {
     #[inline]
     pub fn child_size(&self, child: Child) -> Size {
         self.tree.nodes[child.0].size
+    }
+
+    /// Where a child was last placed.
+    pub fn child_position(&self, child: Child) -> Point {
+        self.tree.nodes[child.0].offset.to_point()
     }
 
     /// The distance from a laid-out child's top to its first line of text.
@@ -220,10 +221,10 @@ impl Tree {
             for id in queue {
                 let node = &mut self.nodes[id];
                 node.listed = false;
-                let (is_boundary, parent) = (node.is_layout_boundary, node.parent);
+                let parent = node.parent;
                 if self.elements[node.element].active
                     && self.relayout(id)
-                    && let Some(parent) = parent.filter(|_| !is_boundary)
+                    && let Some(parent) = parent.filter(|_| !self.nodes[id].is_layout_boundary)
                 {
                     self.mark_needs_layout(parent);
                 }
@@ -249,7 +250,7 @@ impl Tree {
                     .filter(|node| node.parent == Some(id))
                 {
                     node.listed = false;
-                    needed = needed || self.relayout(child);
+                    needed = needed || self.relayout_disturbs(child, id);
                 }
             }
             if needed {
@@ -258,6 +259,30 @@ impl Tree {
         });
         let node = &self.nodes[id];
         before != (node.size, node.baseline)
+    }
+
+    /// Lays a child out again, and returns whether its parent has to follow.
+    fn relayout_disturbs(&mut self, child: NodeId, parent: NodeId) -> bool {
+        let Node { size, baseline, .. } = self.nodes[child];
+        if !self.relayout(child) {
+            return false;
+        }
+        let is_only_resized = self.nodes[child].baseline == baseline;
+        let node = &mut self.nodes[parent];
+        let Some(mut object) = node.object.take_if(|_| is_only_resized) else {
+            return true;
+        };
+        let element = node.element;
+        let absorbed = self.guard(element, |tree| {
+            let mut cx = LayoutCx {
+                cx: MeasureCx { tree, node: parent },
+                baseline: None,
+            };
+            object.absorb_resize(&mut cx, Child(child), size)
+        });
+        self.nodes[parent].object = Some(object);
+        self.mark_needs_paint(parent);
+        !absorbed.unwrap_or(false)
     }
 
     fn run_layout(&mut self, id: NodeId, constraints: Constraints) {
@@ -279,7 +304,15 @@ impl Tree {
                     .track(|| object.layout(&mut cx, constraints)),
                 None => object.layout(&mut cx, constraints),
             };
-            (size, cx.baseline)
+            let baseline = cx.baseline;
+            let node = &mut tree.nodes[id];
+            let was_independent = std::mem::replace(
+                &mut node.sized_by_constraints,
+                object.is_sized_by_constraints(),
+            );
+            node.is_layout_boundary =
+                node.sized_by_constraints || (node.is_layout_boundary && !was_independent);
+            (size, baseline)
         });
         self.finish_rows(element);
         let (wanted, baseline) = outcome.unwrap_or((constraints.min, None));

@@ -74,6 +74,7 @@ pub(crate) struct Node {
     /// Whether this node is in its parent's `dirty_children` or in the layout queue.
     pub listed: bool,
     pub is_layout_boundary: bool,
+    pub sized_by_constraints: bool,
     /// Whether the parent's layout rests on more than this node's latest size.
     pub measured: bool,
     pub intrinsics: Vec<(Intrinsic, f64)>,
@@ -145,6 +146,7 @@ impl Tree {
             dirty_children: Vec::new(),
             listed: false,
             is_layout_boundary: false,
+            sized_by_constraints: false,
             measured: false,
             intrinsics: Vec::new(),
             parent_pass: 0,

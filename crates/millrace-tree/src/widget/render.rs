@@ -8,7 +8,7 @@ use super::view::RenderView;
 use super::{IntoWidget, Kind, Proxy, View, Widget};
 use crate::engine::Tree;
 use crate::{
-    BuildCx, Constraints, ElementId, HitTestCx, Intrinsic, LayoutCx, MeasureCx, PaintCx,
+    BuildCx, Child, Constraints, ElementId, HitTestCx, Intrinsic, LayoutCx, MeasureCx, PaintCx,
     SemanticProperties,
 };
 
@@ -102,6 +102,13 @@ pub trait RenderObject: Any {
             let child = cx.layout(child, constraints);
             Size::new(size.width.max(child.width), size.height.max(child.height))
         })
+    }
+
+    /// A chance to skip `layout` when all that has changed is one child's size, which was `before`.
+    /// Return `true` if this object's size and baseline, and the other children, stay as they are.
+    /// The child may be placed again.
+    fn absorb_resize(&mut self, cx: &mut LayoutCx, child: Child, before: Size) -> bool {
+        false
     }
 
     /// The extent this object would like.

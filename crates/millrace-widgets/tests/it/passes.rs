@@ -195,16 +195,40 @@ fn painting_stops_at_a_repaint_boundary_and_causes_no_layout() {
 
 #[test]
 fn a_change_to_one_of_many_rows_costs_a_bounded_amount() {
-    let label = Observable::new("before");
-    let rows = (0..2000).map(|index| match index {
-        1000 => following(&label, text),
-        _ => text(index).into_widget(),
-    });
-    let mut tester = Tester::new(column(rows).cross_align(CrossAlign::Stretch));
-    label.set("and after");
-    let stats = tester.frame();
-    assert_eq!((stats.built, stats.laid_out), (2, 1));
-    assert!(stats.painted <= 64, "{stats:?}");
+    for cross in [CrossAlign::Stretch, CrossAlign::Center] {
+        let label = Observable::new("i");
+        let rows = (0..2000).map(|index| match index {
+            1000 => following(&label, text),
+            _ => text(index).into_widget(),
+        });
+        let mut tester = Tester::new(center(column(rows).cross_align(cross)));
+        label.set("iii");
+        let stats = tester.frame();
+        assert_eq!((stats.built, stats.laid_out), (2, 1));
+        assert!(stats.painted < 70, "{stats:?}");
+        assert_eq!(tester.bounds("iii").center().x.round(), 400.0);
+    }
+}
+
+#[test]
+fn a_column_whose_rows_change_width_is_laid_out_as_a_fresh_one_would_be() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for cross in [CrossAlign::Start, CrossAlign::Center, CrossAlign::End] {
+        for direction in [TextDirection::Ltr, TextDirection::Rtl] {
+            let app = |widths: [f64; 3]| {
+                let rows = column(widths.map(|width| block(width, 5.0))).cross_align(cross);
+                directionality(direction, center(rows))
+            };
+            let mut widths = [10.0; 3];
+            let mut tester = Tester::new(app(widths));
+            for _ in 0..40 {
+                widths[random.usize(..3)] = f64::from(random.u8(1..6)) * 10.0;
+                tester.set_app(app(widths));
+                let outline = |tester: &mut Tester| format!("{:#?}", tester.ui().root());
+                assert_eq!(outline(&mut tester), outline(&mut Tester::new(app(widths))));
+            }
+        }
+    }
 }
 
 #[test]
