@@ -49,7 +49,7 @@ impl Outline {
     pub(crate) fn new(shape: &Shape, style: &Style, transform: Affine, window: Rect) -> Self {
         let [a, b, c, d, ..] = transform.as_coeffs();
         let extent = shape.bounds().size().max_side();
-        let tolerance = (TOLERANCE / a.hypot(b).max(c.hypot(d))).max(extent * 1e-9);
+        let tolerance = (TOLERANCE / a.hypot(b).max(c.hypot(d))).max(extent * 1e-14);
         let (mut path, mut even_odd) = match &shape.0 {
             Form::Empty => (BezPath::new(), false),
             Form::Box(rounded) => (rounded.to_path(tolerance), false),
@@ -85,12 +85,18 @@ impl Outline {
 /// The rasteriser's own flattening strays by a quarter of a pixel, which shows on circles.
 pub(crate) fn flatten(path: impl IntoIterator<Item = PathEl>) -> BezPath {
     let mut lines = BezPath::new();
-    kurbo::flatten(path, TOLERANCE, |element| lines.push(element));
+    // A long edge that leans by one rounding error can also fill a whole column of its tiles.
+    let snap = |point: Point| ((point.to_vec2() * 256.0).round() / 256.0).to_point();
+    kurbo::flatten(path, TOLERANCE, |element| match element {
+        PathEl::MoveTo(to) => lines.move_to(snap(to)),
+        PathEl::LineTo(to) => lines.line_to(snap(to)),
+        other => lines.push(other),
+    });
     lines
 }
 
 fn expand(path: &BezPath, stroke: &Stroke, tolerance: f64) -> BezPath {
-    let tolerance = tolerance.max(stroke.width * 1e-6);
+    let tolerance = tolerance.max((stroke.width + path.control_box().size().max_side()) * 1e-7);
     let mut stroke = stroke.clone();
     let period: f64 = stroke.dash_pattern.iter().sum();
     let dashes = || path.perimeter(tolerance.max(1.0)) / period * stroke.dash_pattern.len() as f64;

@@ -3,8 +3,9 @@ use vello_cpu::Pixmap;
 use crate::blur::Blur;
 use crate::image::halve;
 
-/// The blurred picture, still halved as `blur` says. Edge pixels extend outwards.
+/// The blurred picture. Edge pixels extend outwards.
 pub(super) fn apply(mut pixels: Pixmap, blur: Blur) -> Pixmap {
+    let size = (pixels.width(), pixels.height());
     for _ in 0..blur.halvings {
         pixels = halve(&pixels, true, true);
     }
@@ -35,7 +36,57 @@ pub(super) fn apply(mut pixels: Pixmap, blur: Blur) -> Pixmap {
         let row = |tap: usize| &across[(y + tap).saturating_sub(radius).min(height - 1) * stride..];
         convolve(&kernel, row, &mut sums, to);
     }
-    pixels
+    if blur.halvings == 0 {
+        pixels
+    } else {
+        stretch(&pixels, blur.stretch() as f32, size)
+    }
+}
+
+/// Bilinear enlargement. vello's rounds up twice, which would lighten the picture at every blur.
+fn stretch(source: &Pixmap, factor: f32, (width, height): (u16, u16)) -> Pixmap {
+    // For an output pixel, the two source pixels around it and the second one's share.
+    let neighbours = |index: u16, count: u16| {
+        let position = ((f32::from(index) + 0.5) / factor - 0.5).clamp(0.0, f32::from(count - 1));
+        let first = position as usize;
+        (
+            first,
+            (first + 1).min(usize::from(count) - 1),
+            position - first as f32,
+        )
+    };
+    let columns: Vec<_> = (0..width).map(|x| neighbours(x, source.width())).collect();
+    let rows: Vec<_> = source
+        .data_as_u8_slice()
+        .as_chunks::<4>()
+        .0
+        .chunks(source.width().into())
+        .collect();
+    let mix = |a: [f32; 4], b: [f32; 4], share: f32| {
+        std::array::from_fn(|c| a[c] + (b[c] - a[c]) * share)
+    };
+    let (mut output, mut blended) = (Pixmap::new(width, height), Vec::<[f32; 4]>::new());
+    for (y, to) in (0..height).zip(
+        output
+            .data_as_u8_slice_mut()
+            .as_chunks_mut::<4>()
+            .0
+            .chunks_mut(width.into()),
+    ) {
+        let (above, below, share) = neighbours(y, source.height());
+        blended.clear();
+        blended.extend(
+            rows[above]
+                .iter()
+                .zip(rows[below])
+                .map(|(a, b)| mix(a.map(f32::from), b.map(f32::from), share)),
+        );
+        for (pixel, (left, right, share)) in to.iter_mut().zip(&columns) {
+            *pixel =
+                mix(blended[*left], blended[*right], *share).map(|channel| (channel + 0.5) as u8);
+        }
+    }
+    output
 }
 
 /// Writes the weighted sum of one row of bytes for each tap.

@@ -114,18 +114,19 @@ impl<'a> Pen<'a> {
         }
         // vello has one radius for all corners, so each quarter is drawn apart, with hard edges.
         let Rect { x0, y0, x1, y1 } = blurred.reach().inflate(2.0, 2.0);
-        for (corner, radius) in [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
-            .into_iter()
-            .zip(radii(blurred.shape))
-        {
+        // The nudge keeps the seams off pixel centres, where neither side would be sure to win.
+        let (left, right) = (Rect::new(x0, y0, 0.013, y1), Rect::new(0.013, y0, x1, y1));
+        let (top, bottom) = (Rect::new(x0, y0, x1, 0.017), Rect::new(x0, 0.017, x1, y1));
+        let quarters = [[left, top], [right, top], [right, bottom], [left, bottom]];
+        for (halves, radius) in quarters.into_iter().zip(radii(blurred.shape)) {
             self.context.set_aliasing_threshold(Some(127));
-            // The nudge keeps a seam off pixel centres, where neither side would be sure to win.
-            self.context
-                .push_clip_path(&Rect::from_points((0.013, 0.017), corner).to_path(0.1));
+            halves
+                .iter()
+                .for_each(|half| self.context.push_clip_path(&half.to_path(0.1)));
             self.context.set_aliasing_threshold(None);
             self.context
                 .fill_blurred_rounded_rect(&rect, radius as f32, spread, false);
-            self.context.pop_clip();
+            halves.iter().for_each(|_| self.context.pop_clip());
         }
     }
 

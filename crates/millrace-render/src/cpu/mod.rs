@@ -183,10 +183,9 @@ impl Painter for CpuRenderer {
 
     fn pop_layer(&mut self, composite: &Composite<'_>, clip: &Clip) {
         let (mut pixels, bounds) = self.finish_layer();
-        let mut placement = Affine::translate(bounds.origin().to_vec2());
+        let placement = Affine::translate(bounds.origin().to_vec2());
         if let Some(blur) = composite.blur {
             pixels = blur::apply(pixels, blur);
-            placement *= Affine::scale(blur.stretch());
         }
         let (image, whole) = (Image::new(pixels), Shape::from(bounds));
         let (shape, transform) = composite.shape.unwrap_or((&whole, Affine::IDENTITY));

@@ -282,18 +282,18 @@ impl Encoder {
         layer
     }
 
-    /// Draws `source`, scaled, into a new layer; through a blur kernel if one is given.
-    fn filter(&mut self, source: &Layer, scale: f64, kernel: Option<&BoxRecord>) -> Layer {
+    /// Draws `source` into a new layer through one step of a blur.
+    fn filter(&mut self, source: &Layer, scale: f64, kernel: &BoxRecord) -> Layer {
         let bounds = (source.bounds.size() * scale).ceil().to_rect();
         self.layers.push(Layer {
-            is_blur: kernel.is_some(),
+            is_blur: true,
             ..Layer::new(bounds)
         });
         let ink = source.ink(Affine::scale(scale), 1.0);
         self.add(&Clip::rect(bounds), |writer| {
             writer
                 .quads
-                .push(bounds, Coverage::Full, kernel, None, &ink)
+                .push(bounds, Coverage::Full, Some(kernel), None, &ink)
         })
         .wait_for(source);
         self.finish_layer()
@@ -301,22 +301,19 @@ impl Encoder {
 
     fn blur(&mut self, mut layer: Layer, blur: Blur) -> Layer {
         for _ in 0..blur.halvings {
-            layer = self.filter(&layer, 0.5, None);
+            layer = self.filter(&layer, 0.5, &BoxRecord::default());
         }
-        let step = |side: f64| 1.0 / (side - 1.0).max(1.0);
+
         let parameters = [blur.sigma.into(), blur.radius().into()];
-        for half_size in [
-            Vec2::new(step(layer.bounds.width()), 0.0),
-            Vec2::new(0.0, step(layer.bounds.height())),
-        ] {
+        for half_size in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
             layer = self.filter(
                 &layer,
                 1.0,
-                Some(&BoxRecord {
+                &BoxRecord {
                     half_size,
                     parameters,
                     ..BoxRecord::default()
-                }),
+                },
             );
         }
         layer

@@ -121,10 +121,6 @@ fn shadow_coverage(point: vec2<f32>, box: vec4<f32>, radius: f32) -> f32 {
     return 0.5 * edges.z * (edges.x - edges.y);
 }
 
-fn paint_position(unit: vec2<f32>, region: vec4<f32>) -> vec2<f32> {
-    return mix(region.xy, region.zw, saturate(unit));
-}
-
 @fragment
 fn shade(in: Varyings) -> @location(0) vec4<f32> {
     var color = in.tint;
@@ -144,22 +140,34 @@ fn shade(in: Varyings) -> @location(0) vec4<f32> {
     let paint = u32(in.clip_and_kinds.w);
     if paint != SOLID {
         let unit = select(in.box_and_paint.zw, vec2(length(in.box_and_paint.zw)), paint == RADIAL);
-        color *= textureSampleLevel(paints, bilinear, paint_position(unit, in.paint_region), 0.0);
+        let position = mix(in.paint_region.xy, in.paint_region.zw, saturate(unit));
+        color *= textureSampleLevel(paints, bilinear, position, 0.0);
     }
 
     let in_clip = in.mask_and_clip.zw;
     return color * box_coverage(in_clip, in.clip_and_kinds.xy, nearest_radius(in_clip, in.clip_radii));
 }
 
-// One direction of a Gaussian. `box` holds a pixel's step, the deviation and the kernel's radius.
+fn texel(position: vec2<f32>, last: vec2<f32>) -> vec4<f32> {
+    return textureLoad(paints, vec2<i32>(clamp(position, vec2(0.0), last)), 0);
+}
+
+// A step of a blur: halves the picture if the kernel's radius is 0, and otherwise applies one
+// direction of a Gaussian. `box` holds that direction, the deviation and the radius.
+// Texels are loaded, as the rounding of some samplers would darken each step.
 @fragment
 fn blur(in: Varyings) -> @location(0) vec4<f32> {
+    let last = in.paint_region.zw * vec2<f32>(textureDimensions(paints));
+    if in.box.w == 0.0 {
+        let corner = in.position.xy * 2.0 - 0.5;
+        let top = texel(corner, last) + texel(corner + vec2(1.0, 0.0), last);
+        return 0.25 * (top + texel(corner + vec2(0.0, 1.0), last) + texel(corner + 1.0, last));
+    }
     var sum = vec4(0.0);
     var total = 0.0;
     for (var tap = -in.box.w; tap <= in.box.w; tap += 1.0) {
         let weight = exp(-0.5 * tap * tap / (in.box.z * in.box.z));
-        let position = paint_position(in.box_and_paint.zw + tap * in.box.xy, in.paint_region);
-        sum += weight * textureSampleLevel(paints, bilinear, position, 0.0);
+        sum += weight * texel(in.position.xy + tap * in.box.xy, last);
         total += weight;
     }
     return sum / total;

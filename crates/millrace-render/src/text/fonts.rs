@@ -3,15 +3,12 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use fontique::{Blob, Collection, CollectionOptions, FontInfoOverride, GenericFamily, SourceCache};
-use parley::{BaseDirection, FontContext, FontFamilyName, LayoutContext, LineHeight};
+use fontique::{Blob, Collection, CollectionOptions, FontInfoOverride, SourceCache};
+use parley::{FontContext, LayoutContext};
 
 use super::glyphs::Faces;
-use super::{FontFamily, Layout, Paragraph, ParagraphStyle, TextDirection, TextSpan, TextStyle};
-use crate::Color;
-
-/// Not "Inter", so that an installed Inter never stands in for the embedded one.
-const EMBEDDED: &str = "Millrace Inter";
+use super::shaper::{EMBEDDED, Shaper};
+use super::{FontFamily, Paragraph, ParagraphStyle, TextSpan, TextStyle};
 
 /// The fonts that text is shaped with. Clones are cheap, and share fonts and caches.
 ///
@@ -26,12 +23,6 @@ const EMBEDDED: &str = "Millrace Inter";
 /// ```
 #[derive(Clone)]
 pub struct Fonts(Arc<Mutex<Shaper>>);
-
-pub(super) struct Shaper {
-    fonts: FontContext,
-    layouts: LayoutContext<Color>,
-    pub(super) faces: Faces,
-}
 
 /// The bytes hold no font.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -119,8 +110,8 @@ impl Fonts {
         for span in spans.iter().filter(|span| !span.text.is_empty()) {
             let start = text.len();
             text.push_str(&span.text);
-            // The shaper numbers styles with 16 bits.
-            let full = styles.len() >= 60_000;
+            // The shaper numbers styles with 16 bits, and a span may take two.
+            let full = styles.len() >= 32_000;
             match styles.last_mut() {
                 Some((range, style)) if full || *style == span.style => range.end = text.len(),
                 _ => styles.push((start..text.len(), span.style.clone())),
@@ -140,84 +131,6 @@ impl Fonts {
 
     pub(super) fn lock(&self) -> MutexGuard<'_, Shaper> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Shaper {
-    /// `styles` covers `text`, in order.
-    pub(super) fn shape(
-        &mut self,
-        text: &str,
-        styles: &[(Range<usize>, TextStyle)],
-        options: ParagraphStyle,
-    ) -> Layout {
-        let mut builder = self
-            .layouts
-            .style_run_builder(&mut self.fonts, text, 1.0, false);
-        builder.set_base_direction(match options.direction {
-            None => BaseDirection::Auto,
-            Some(TextDirection::Ltr) => BaseDirection::Ltr,
-            Some(TextDirection::Rtl) => BaseDirection::Rtl,
-        });
-        for (range, style) in styles {
-            let first = match &style.family {
-                FontFamily::Default => FontFamilyName::named(EMBEDDED),
-                FontFamily::Serif => GenericFamily::Serif.into(),
-                FontFamily::Monospace => GenericFamily::Monospace.into(),
-                FontFamily::Named(name) => FontFamilyName::named(name),
-            };
-            let families = [first, FontFamilyName::named(EMBEDDED)];
-            let families = &families[usize::from(style.family == FontFamily::Default)..];
-            let index = builder.push_style(parley_style(style, families, options.wrap));
-            builder.push_style_run(index, range.clone());
-        }
-        builder.build(text)
-    }
-}
-
-fn parley_style<'a>(
-    style: &TextStyle,
-    families: &'a [FontFamilyName<'a>],
-    wrap: bool,
-) -> parley::TextStyle<'a, 'static, Color> {
-    let within = |value: f64, low: f64, high: f64| {
-        if value.is_nan() {
-            0.0
-        } else {
-            value.clamp(low, high) as f32
-        }
-    };
-    parley::TextStyle {
-        font_family: families.into(),
-        font_size: within(style.size, 0.0, 16_384.0),
-        font_weight: parley::FontWeight::new(style.weight.0.clamp(1, 1000).into()),
-        font_style: if style.italic {
-            parley::FontStyle::Italic
-        } else {
-            parley::FontStyle::Normal
-        },
-        // A slant axis leans forwards at negative angles, but fontique asks it for a positive one.
-        font_variations: if style.italic {
-            "'slnt' -10".into()
-        } else {
-            parley::FontVariations::empty()
-        },
-        brush: style.color,
-        has_underline: style.underline,
-        has_strikethrough: style.strikethrough,
-        line_height: match style.line_height {
-            Some(multiple) => LineHeight::FontSizeRelative(within(multiple, 0.0, 1000.0)),
-            None => LineHeight::MetricsRelative(1.0),
-        },
-        letter_spacing: within(style.letter_spacing, -1e4, 1e4),
-        word_spacing: within(style.word_spacing, -1e4, 1e4),
-        overflow_wrap: parley::OverflowWrap::BreakWord,
-        text_wrap_mode: if wrap {
-            parley::TextWrapMode::Wrap
-        } else {
-            parley::TextWrapMode::NoWrap
-        },
-        ..Default::default()
     }
 }
 

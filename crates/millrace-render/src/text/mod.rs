@@ -4,6 +4,7 @@ mod caret;
 mod fonts;
 mod glyphs;
 mod paragraph;
+mod shaper;
 mod strike;
 mod style;
 

@@ -18,7 +18,7 @@ fn check_at_each_scale(api: GraphicsApi, scenes: &[(&str, DisplayList)]) {
     for (name, list) in scenes {
         for scale in [1.0, 1.25, 2.0] {
             let name = format!("{name}-{scale}-{api:?}");
-            failures.extend(disagreement(&mut gpu, &name, list, viewport(scale)));
+            failures.extend(disagreement(&mut gpu, &name, list, viewport(scale), STRICT));
             render_on_gpu(&mut gpu, list, viewport(scale))
                 .save_png(picture_path(&name))
                 .unwrap();
@@ -56,6 +56,7 @@ fn random_lists_match_the_cpu(api: GraphicsApi) {
                 &format!("seed-{seed}-{api:?}"),
                 &moved,
                 viewport,
+                STACKED,
             ));
         }
     }
@@ -73,7 +74,7 @@ fn the_tolerance_rejects_any_scene_moved_by_one_pixel() {
         for offset in [(1.0, 0.0), (0.0, 1.0)] {
             let moved = draw(&record(|canvas| _ = canvas.draw_list(&list, offset)));
             assert!(
-                mismatch(&still, &moved).is_some(),
+                mismatch(&still, &moved, STACKED).is_some(),
                 "{name} moved by {offset:?}"
             );
         }
@@ -87,12 +88,12 @@ fn the_tolerance_rejects_a_missing_full_stop_and_a_slightly_wrong_colour() {
             label(c, text, TextStyle::new().size(11.0), (10.0, 10.0))
         }))
     };
-    assert!(mismatch(&text("The end."), &text("The end")).is_some());
+    assert!(mismatch(&text("The end."), &text("The end"), STACKED).is_some());
     let grey = |level| {
         draw(&record(|c| {
             c.fill(rect(0.0, 0.0, 16.0, 16.0), Color::rgb(level, 99, 99))
         }))
     };
-    assert!(mismatch(&grey(100), &grey(105)).is_some());
-    assert_eq!(mismatch(&grey(100), &grey(101)), None);
+    assert!(mismatch(&grey(100), &grey(104), STRICT).is_some());
+    assert_eq!(mismatch(&grey(100), &grey(101), STRICT), None);
 }

@@ -4,11 +4,25 @@ use std::path::PathBuf;
 
 use millrace_render::*;
 
-/// No channel of any pixel may differ by more than this. Renderers antialias edges differently,
-/// but ink that is missing or a pixel out of place differs by far more.
-const WORST_PIXEL: u8 = 48;
-/// Nor may any 8x8 block differ by more than this on average, which catches faint, broad errors.
-const WORST_BLOCK: f64 = 4.0;
+/// How far two frames may differ, in levels out of 255.
+#[derive(Clone, Copy)]
+pub(crate) struct Tolerance {
+    /// In any channel of any pixel. Renderers antialias edges differently, but ink that is missing
+    /// or a pixel out of place differs by far more.
+    pixel: u8,
+    /// On average over any 8x8 block, which catches faint, broad errors.
+    block: f64,
+}
+
+pub(crate) const STRICT: Tolerance = Tolerance {
+    pixel: 24,
+    block: 3.0,
+};
+/// For dozens of layers, blurs and translucent shapes on top of each other, each rounded to 8 bits.
+pub(crate) const STACKED: Tolerance = Tolerance {
+    pixel: 40,
+    block: 8.0,
+};
 
 pub(crate) fn gpu(api: GraphicsApi) -> Renderer {
     Renderer::new(RendererOptions::from(RendererChoice::Gpu).api(api)).unwrap()
@@ -51,7 +65,7 @@ fn distance(a: Color, b: Color) -> u8 {
 }
 
 /// How the frames differ, if they do by more than the tolerances.
-pub(crate) fn mismatch(a: &Pixmap, b: &Pixmap) -> Option<String> {
+pub(crate) fn mismatch(a: &Pixmap, b: &Pixmap, tolerance: Tolerance) -> Option<String> {
     assert_eq!((a.width(), a.height()), (b.width(), b.height()));
     let width = a.width() as usize;
     let columns = width.div_ceil(8);
@@ -68,7 +82,7 @@ pub(crate) fn mismatch(a: &Pixmap, b: &Pixmap) -> Option<String> {
     }
     let (sum, block) = blocks.into_iter().zip(0..).max().unwrap_or((0, 0));
     let mean = f64::from(sum) / 64.0;
-    (worst.0 > WORST_PIXEL || mean > WORST_BLOCK).then(|| {
+    (worst.0 > tolerance.pixel || mean > tolerance.block).then(|| {
         let (pixel, block) = (
             (worst.1 % width, worst.1 / width),
             (block % columns * 8, block / columns * 8),
@@ -94,10 +108,11 @@ pub(crate) fn disagreement(
     name: &str,
     list: &DisplayList,
     viewport: Viewport,
+    tolerance: Tolerance,
 ) -> Option<String> {
     let actual = render_on_gpu(gpu, list, viewport);
     let expected = Renderer::cpu().render(list, viewport).unwrap();
-    let mismatch = mismatch(&actual, &expected)?;
+    let mismatch = mismatch(&actual, &expected, tolerance)?;
     actual
         .save_png(picture_path(&format!("{name}-actual")))
         .unwrap();
@@ -117,5 +132,5 @@ pub(crate) fn assert_agrees(
     list: &DisplayList,
     viewport: Viewport,
 ) {
-    assert_eq!(disagreement(gpu, name, list, viewport), None);
+    assert_eq!(disagreement(gpu, name, list, viewport, STRICT), None);
 }

@@ -142,6 +142,9 @@ fn every_query_on_random_text_lands_between_characters() {
         "\t",
         "\u{202E}",
         "\0",
+        "❤️",
+        "\u{FE0F}",
+        "\u{200D}",
     ];
     let (fonts, mut rng) = (Fonts::embedded(), fastrand::Rng::with_seed(7));
     for _ in 0..300 {

@@ -182,3 +182,42 @@ fn absurd_sizes_and_widths_give_finite_layouts() {
         }
     }
 }
+
+#[test]
+fn the_embedded_font_does_not_rewrite_what_was_typed() {
+    for (typed, lookalike) in [("a->b", "a→b"), ("3x9", "3×9")] {
+        let [typed, lookalike] = [typed, lookalike].map(|text| shape(text, ParagraphStyle::new()));
+        assert!(draw(&typed) != draw(&lookalike), "{typed:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs the Noto fonts, with CJK and colour emoji"]
+fn system_fonts_fill_in_other_scripts_and_emoji() {
+    let system = Fonts::system();
+    let drawn = |fonts: &Fonts, text| {
+        draw(&fonts.paragraph(text, &TextStyle::new().size(30.0), ParagraphStyle::new()))
+    };
+    for text in ["漢", "한", "א", "م", "न", "ก"] {
+        assert!(
+            drawn(&system, text) != drawn(&Fonts::embedded(), text),
+            "{text} is a box"
+        );
+    }
+    for emoji in ["🎉", "❤️", "1️⃣", "❤️‍🔥", "🇫🇷"] {
+        assert!(
+            drawn(&system, emoji)
+                .pixels()
+                .any(|p| p.r.abs_diff(p.b) > 40),
+            "{emoji} has no colour"
+        );
+    }
+    let width = |text| {
+        system
+            .paragraph(text, &TextStyle::new(), ParagraphStyle::new())
+            .size()
+            .width
+    };
+    assert_eq!(width("❤️‍🔥"), width("🎉"), "a joined sequence is one glyph");
+    assert!(drawn(&system, "Plain 12 #") == drawn(&Fonts::embedded(), "Plain 12 #"));
+}
