@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use millrace_hydrate::{Address, Record, StorageErrorKind, StorageOptions};
+use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
@@ -21,10 +22,13 @@ struct Stamp<'a> {
 }
 
 #[derive(Deserialize)]
+struct Format(#[serde(deserialize_with = "whole_number")] Option<u32>);
+
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Archive<'a> {
     #[serde(rename = "millrace")]
-    _format: u32,
+    _format: IgnoredAny,
     #[serde(borrow)]
     records: Vec<&'a RawValue>,
 }
@@ -39,8 +43,10 @@ struct Item {
     key: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     id: Option<String>,
+    #[serde(default, deserialize_with = "whole_number")]
     #[serde(skip_serializing_if = "Option::is_none")]
     set_aside: Option<u32>,
+    #[serde(default, deserialize_with = "whole_number")]
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u32>,
     #[serde(
@@ -55,6 +61,18 @@ struct Item {
 
 fn even_null<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Box<RawValue>>, D::Error> {
     Deserialize::deserialize(input).map(Some)
+}
+
+/// Takes `2.0` too, as some tools write it.
+fn whole_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<u32>, D::Error> {
+    let value = serde_json::Value::deserialize(input)?;
+    match value.as_f64() {
+        Some(number) if f64::from(number as u32) == number => Ok(Some(number as u32)),
+        _ if value.is_null() => Ok(None),
+        _ => Err(Error::custom(format!(
+            "expected a whole number with no quotes, not {value}"
+        ))),
+    }
 }
 
 impl Item {
@@ -166,9 +184,9 @@ fn parse(text: &str, options: &StorageOptions) -> Result<BTreeMap<Address, Recor
         return Err(Fault::after("", "the file is empty"));
     }
     let format = from_part::<Stamp>("", text)?.millrace.get();
-    if format != FORMAT.to_string() {
+    if from_part::<Format>(before(format), format)?.0 != Some(FORMAT) {
         let cause = format!(
-            "the export is in format {format:.20}, and this release knows only format {FORMAT}"
+            "the export is in format {format}, and this release knows only format {FORMAT}"
         );
         return Err(Fault::after(before(format), cause));
     }

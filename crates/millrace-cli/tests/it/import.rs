@@ -16,7 +16,11 @@ fn an_export_is_restored_exactly_however_it_was_saved() {
     let windows = format!("\u{feff}{}", export.replace('\n', "\r\n"));
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let files: [Vec<u8>; 9] = [
+    let files: [Vec<u8>; 10] = [
+        export
+            .replace("\"millrace\": 1", "\"millrace\": 1.0")
+            .replace("n\":2,", "n\":2.0,")
+            .into(),
         export.clone().into(),
         windows.clone().into(),
         export.replace('\n', "\r").into(),
@@ -96,7 +100,7 @@ fn a_bad_file_names_its_line_and_changes_nothing() {
         ),
         (
             r#"{"key": "b", "version": "1", "state": 1}"#,
-            "invalid type: string",
+            "expected a whole number with no quotes",
         ),
         (r#"{"version": 1, "state": 1}"#, "missing field `key`"),
         (

@@ -113,3 +113,16 @@ fn a_lost_file_does_not_keep_the_other_records_from_being_exported() {
     desk.ok("remove store zebra");
     desk.ok("check store");
 }
+
+#[test]
+fn an_encrypted_record_is_checked_and_carried_over_but_not_shown() {
+    let record = Record::from_bytes(hex::decode(include_str!("encrypted.hex").trim()).unwrap());
+    let records = [(Address::current("token"), record)];
+    let desk = Desk::with_store(&records);
+    assert!(desk.ok("list store").ends_with("\tencrypted\n"));
+    assert!(desk.ok("check store").contains("1 of them encrypted"));
+    desk.fails("get store token", "is encrypted");
+    desk.save("all.json", desk.ok("export store"));
+    desk.ok("import copy all.json");
+    assert_eq!(desk.records("copy"), records);
+}
