@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::folder::{Folder, create_durably, sync_folder, unusable, write_durably};
-use super::{Backend, BackendError, Change};
+use super::{Backend, BackendError, Change, Expected};
 use crate::error::{StorageError, StorageErrorKind as Kind, contain};
 
 /// sled moves a page of over 128 KiB to a blob file, which it never syncs, and may delete before
@@ -100,6 +100,24 @@ impl SledBackend {
         Err(self.folder.damaged(cause))
     }
 
+    /// The inner error is that of a large value's file.
+    fn read(&mut self, key: &str) -> Result<Option<io::Result<Vec<u8>>>, BackendError> {
+        let Some(entry) = self.run(|database, _| database.tree.get(key))? else {
+            return Ok(None);
+        };
+        let path = self.folder.path();
+        match (entry.split_first(), file_of(&entry, path)) {
+            (Some((&INLINE, value)), _) => Ok(Some(Ok(value.to_vec()))),
+            (_, Some(file)) => Ok(Some(fs::read(&file).map_err(|error| {
+                io::Error::new(
+                    error.kind(),
+                    format!("cannot read {}: {error}", file.display()),
+                )
+            }))),
+            _ => Err(failure(path, format!("the entry for {key:?} is corrupt")).into()),
+        }
+    }
+
     fn run<T>(
         &mut self,
         work: impl FnOnce(&Database, &Path) -> Result<T, sled::Error>,
@@ -126,17 +144,7 @@ impl SledBackend {
 
 impl Backend for SledBackend {
     fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError> {
-        let Some(entry) = self.run(|database, _| database.tree.get(key))? else {
-            return Ok(None);
-        };
-        let path = self.folder.path();
-        match (entry.split_first(), file_of(&entry, path)) {
-            (Some((&INLINE, value)), _) => Ok(Some(value.to_vec())),
-            (_, Some(file)) => fs::read(&file).map(Some).map_err(|error| {
-                BackendError::failed(format!("cannot read {}: {error}", file.display()))
-            }),
-            _ => Err(failure(path, format!("the entry for {key:?} is corrupt")).into()),
-        }
+        Ok(self.read(key)?.transpose()?)
     }
 
     fn keys(&mut self, prefix: &str) -> Result<Vec<String>, BackendError> {
@@ -150,9 +158,16 @@ impl Backend for SledBackend {
     }
 
     fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError> {
-        for change in changes {
-            let is_conditional = change.expected != super::Expected::Anything;
-            if is_conditional && !change.allows(self.get(change.key)?.as_deref()) {
+        for change in changes
+            .iter()
+            .filter(|change| change.expected != Expected::Anything)
+        {
+            let current = match self.read(change.key)?.transpose() {
+                // The value is gone, so writing it anew can only help.
+                Err(error) if error.kind() == ErrorKind::NotFound => None,
+                current => current?,
+            };
+            if !change.allows(current.as_deref()) {
                 return Err(BackendError::Conflict(change.key.to_owned()));
             }
         }
@@ -291,6 +306,10 @@ fn remove_orphans(tree: &sled::Db, path: &Path) -> Result<(), sled::Error> {
     let mut in_use = HashSet::new();
     for entry in tree.iter().values() {
         in_use.extend(file_of(&entry?, path));
+    }
+    // A missing file means damage, and then an orphan may be the only copy of a newer value.
+    if !in_use.iter().all(|file| file.exists()) {
+        return Ok(());
     }
     for file in files {
         let file = file?.path();

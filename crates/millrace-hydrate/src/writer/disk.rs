@@ -36,6 +36,10 @@ impl Disk {
         }
     }
 
+    pub(super) fn is_closed(&self) -> bool {
+        self.backend.is_none()
+    }
+
     pub(super) fn close(&mut self) {
         let _ = contain(|| self.backend = None);
     }

@@ -88,7 +88,7 @@ impl Writer {
     fn shut_down(&self, attempts: usize) {
         let mut retry = Retry::default();
         for attempt in 1..=attempts {
-            if self.ledger().is_settled() {
+            if lock(&self.disk).is_closed() || self.ledger().is_settled() {
                 break;
             }
             match retry.after(self.finish(self.prepare())) {

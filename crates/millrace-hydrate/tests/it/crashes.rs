@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use millrace_core::{Source, batch};
 use millrace_hydrate::StorageErrorKind as Kind;
-use millrace_hydrate::{Hydrate, Storage};
+use millrace_hydrate::{Hydrate, Key, Storage};
 use millrace_state::Cubit;
 use tempfile::tempdir;
 
@@ -72,6 +72,14 @@ fn padded(count: u64, most: u64) -> Padded {
     (count, "x".repeat((count * 7_919 % most) as usize))
 }
 
+/// Records that come and go with the count, so that sled splits and merges pages and fills segments.
+fn extras(count: u64) -> impl Iterator<Item = (Key, Option<Padded>)> {
+    (0..60).map(move |id| {
+        let value = (id < count * 7 % 60).then(|| (count, "x".repeat(3_000)));
+        (Key::new("extra").with_id(id), value)
+    })
+}
+
 fn write_until_killed(folder: &Path) {
     say("starting");
     let storage = Storage::options()
@@ -87,9 +95,15 @@ fn write_until_killed(folder: &Path) {
     // Bounded, in case the parent dies first.
     for count in (slots[0].0.get().0 + 1..).take(100_000) {
         batch(|| {
-            slots
-                .iter()
-                .for_each(|(slot, most)| slot.emit(padded(count, *most)))
+            for (slot, most) in &slots {
+                slot.emit(padded(count, *most));
+            }
+            for (key, value) in extras(count) {
+                match value {
+                    Some(value) => assert!(storage.put(key, &value).is_ok()),
+                    None => storage.remove(key),
+                }
+            }
         });
         if count % 3 == 0 {
             storage.flush_blocking().unwrap();
@@ -112,7 +126,7 @@ fn kill_a_writer(rounds: u32) {
         let flushes = if round % 3 == 0 {
             0
         } else {
-            random.usize(1..12)
+            random.usize(1..5)
         };
         let mut heard: Vec<_> = (0..flushes)
             .map(|_| writer.hear().expect("the writer died"))
@@ -133,10 +147,9 @@ fn kill_a_writer(rounds: u32) {
                 count >= flushed,
                 "round {round}: {flushed} was flushed, {count} found"
             );
-            assert!(
-                found == SLOTS.map(|(_, most)| padded(count, most)),
-                "round {round}: torn"
-            );
+            let is_whole = found == SLOTS.map(|(_, most)| padded(count, most))
+                && extras(count).all(|(key, value)| storage.get(key).unwrap() == value);
+            assert!(is_whole, "round {round}: a batch was torn");
         }
     }
     assert!(flushed > u64::from(rounds));

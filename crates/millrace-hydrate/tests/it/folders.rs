@@ -260,3 +260,28 @@ fn a_store_written_in_the_first_format_still_opens() {
         );
     }
 }
+
+#[test]
+fn a_lost_file_is_an_error_to_read_but_does_not_stop_its_live_source() {
+    let folder = store_with(&"x".repeat(10_000));
+    let large = folder.path().join("large");
+    let storage = manual().open(&folder).unwrap();
+    let text = Cubit::new(String::new()).hydrate(&storage, "text").unwrap();
+    fs::remove_dir_all(&large).unwrap();
+    assert_fails(
+        storage.get::<String>("text"),
+        Kind::Backend,
+        &["\"text\"", "cannot read"],
+    );
+    text.emit("y".repeat(10_000));
+    storage.flush_blocking().unwrap();
+    assert_eq!(storage.get("text").unwrap(), Some(text.get()));
+
+    drop((text, storage));
+    fs::rename(large.join("2-0"), large.join("9-0")).unwrap();
+    Storage::open(&folder).unwrap();
+    assert!(
+        large.join("9-0").exists(),
+        "a damaged store's files must be kept"
+    );
+}

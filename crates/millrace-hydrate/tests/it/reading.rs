@@ -3,7 +3,10 @@ use std::time::Duration;
 use millrace_core::{Source, Writable};
 use millrace_hydrate::StorageErrorKind as Kind;
 use millrace_hydrate::{Address, Backend, Change, Hydrate, MemoryBackend, Record, Slot};
-use millrace_state::{Bloc, ChangeNotifier, Cubit, Emitter, Observable, Store};
+use millrace_state::{
+    Bloc, ChangeNotifier, Cubit, Emitter, Observable, ObservableList, ObservableMap,
+    ObservableStruct, Store,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -56,7 +59,29 @@ async fn every_primitive_comes_back_after_a_restart() {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[test]
+fn observable_collections_and_structs_are_one_record_each() {
+    let mut disk = MemoryBackend::new();
+    for run in 0..3 {
+        let storage = open(&disk);
+        let list = ObservableList::new([]).hydrate(&storage, "list").unwrap();
+        let map = ObservableMap::new([]).hydrate(&storage, "map").unwrap();
+        let profile = ObservableStruct::new(Profile::default());
+        let profile = profile.hydrate(&storage, "profile").unwrap();
+        assert_eq!(list.get(), Vec::from_iter(0..run));
+        assert!(map.get().into_iter().eq((0..run).map(|key| (key, true))));
+        assert_eq!(profile.age.get(), run);
+
+        list.push(run);
+        map.insert(run, true);
+        profile.age.set(run + 1);
+        assert_eq!(storage.addresses().unwrap().len(), 3);
+        disk = disk.after_crash();
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, millrace_macros::Observable)]
+#[observable(crate = millrace_state)]
 struct Profile {
     name: String,
     #[serde(default)]

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use millrace_core::{Failure, Observer, Source, SourceInfo, observe_thread};
 use millrace_hydrate::StorageErrorKind as Kind;
-use millrace_hydrate::{Address, Backend, Hydrate, MemoryBackend, Record, Slot, Storage};
+use millrace_hydrate::{
+    Address, Backend, BackendError, Hydrate, MemoryBackend, Record, Slot, Storage,
+};
 use millrace_state::{ChangeNotifier, Cubit};
 use tokio::time::{Instant, sleep};
 
@@ -322,4 +324,30 @@ fn an_observer_that_flushes_gets_an_error_and_not_a_deadlock() {
         .emit(f64::NAN);
     assert_fails(storage.flush_blocking(), Kind::Unstorable, &[]);
     assert_eq!(*flusher.1.lock().unwrap(), Some(Kind::Misuse));
+}
+
+#[test]
+fn the_writer_thread_needs_no_flush_and_no_pause_even_after_failures() {
+    let writes: [fn(&Cubit<u64>); 2] = [
+        |count| count.update(|count| *count += 1),
+        |count| millrace_core::batch(|| count.update(|count| *count += 1)),
+    ];
+    for write in writes {
+        let (mut failures, (commit, committed)) = (0..2, channel());
+        let backend = wrapped(&MemoryBackend::new(), move |disk, changes| {
+            if failures.next().is_some() {
+                return Err(BackendError::failed("not yet"));
+            }
+            let _ = commit.send(());
+            disk.commit(changes)
+        });
+        let storage = Storage::options().open_with(backend).unwrap();
+        let count = Cubit::new(0).hydrate(&storage, "count").unwrap();
+        write(&count);
+        committed.recv_timeout(Duration::from_secs(60)).unwrap();
+        assert!((0..100_000_000).any(|_| {
+            write(&count);
+            committed.try_recv().is_ok()
+        }));
+    }
 }
