@@ -166,7 +166,8 @@ impl<'a> EventCx<'a> {
         &mut *self.tree.clipboard
     }
 
-    /// Scrolls the scroll views above `element` until `area` of it, or all of it, shows.
+    /// Scrolls the scroll views above `element` until `area` of it, or all of it, shows. That
+    /// happens in the next frame, once it is laid out.
     pub fn reveal(&mut self, element: ElementId, area: Option<Rect>) {
         self.tree.reveal(element, area);
     }

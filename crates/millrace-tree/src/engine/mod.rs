@@ -11,6 +11,7 @@ mod lifecycle;
 mod node;
 mod paint;
 mod reconcile;
+mod reveal;
 
 use std::any::{Any, TypeId};
 use std::cmp::Reverse;
@@ -126,6 +127,7 @@ pub(crate) struct Tree {
 
     no_children: Rc<[NodeId]>,
     layout_queue: Vec<NodeId>,
+    pub reveals: Vec<reveal::Reveal>,
     layers: paint::Layers,
     pub blank: DisplayList,
 
@@ -159,6 +161,7 @@ impl Tree {
             awaiting_state: Vec::new(),
             no_children: Rc::default(),
             layout_queue: Vec::new(),
+            reveals: Vec::new(),
             layers: paint::Layers::default(),
             blank: DisplayList::default(),
             inbox: Arc::default(),
@@ -224,6 +227,7 @@ impl Tree {
     /// Whether a frame would have anything to do even if no time had passed.
     pub(crate) fn has_changes(&self) -> bool {
         !(self.dirty.is_empty() && self.unsynced.is_empty() && self.layout_queue.is_empty())
+            || !self.reveals.is_empty()
             || self.layers.is_stale()
             || self.jobs.awaits_frame()
     }

@@ -158,6 +158,10 @@ impl Ui {
         });
         self.tree.stats.layout = self.timed(debug_span!("layout"), |ui| {
             ui.tree.flush_layout(ui.root_node(), ui.window.size);
+            for reveal in std::mem::take(&mut ui.tree.reveals) {
+                ui.tree.carry_out(reveal);
+                ui.tree.flush_layout(ui.root_node(), ui.window.size);
+            }
         });
         self.tree.stats.paint = self.timed(debug_span!("paint"), |ui| {
             // Layout may have written a source that a painter reads, such as a scroll extent.

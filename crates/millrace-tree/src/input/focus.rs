@@ -70,7 +70,8 @@ impl FocusState {
 
 impl Cx<'_> {
     /// Asks for the focus, once the running callback or build is over. The last request wins.
-    /// The node may be one that the next frame will mount.
+    /// The node may be one that the next frame will mount. If it is wholly out of view, it is
+    /// scrolled to.
     pub fn request_focus(&mut self, id: FocusId) {
         self.tree.focus.request = Some(Request::Named(id));
     }
@@ -166,6 +167,9 @@ impl Tree {
             let target = self
                 .requested_focus(after_frame)
                 .or_else(|| self.autofocused());
+            if let Some(target) = target.filter(|&target| !self.is_scope(target)) {
+                self.reveal_if_unseen(target);
+            }
             let target = target.or_else(|| {
                 self.focus
                     .primary

@@ -1,8 +1,8 @@
-//! The order in which Tab visits focus nodes, and scrolling them into view.
+//! The order in which Tab visits focus nodes.
 
 use std::collections::VecDeque;
 
-use millrace_render::{Rect, TextDirection, Vec2};
+use millrace_render::{Rect, TextDirection};
 
 use crate::engine::{Tree, with_stack};
 use crate::{ElementId, ElementRef, EventCx};
@@ -81,27 +81,6 @@ impl Tree {
                 Some((_, id, true)) => with_stack(|| self.list_in_order(id, current, order)),
                 member => order.extend(member.map(|(_, id, _)| id)),
             }
-        }
-    }
-
-    pub(crate) fn reveal(&mut self, element: ElementId, area: Option<Rect>) {
-        let Some(mut id) = self.top_node(element) else {
-            return;
-        };
-        let mut target = area.unwrap_or(self.nodes[id].size.to_rect());
-        while let Some(parent) = self.nodes[id].parent {
-            target = self.to_parent(id).transform_rect_bbox(target);
-            let shift = self.guard(self.nodes[parent].element, |tree| {
-                let node = &mut tree.nodes[parent];
-                node.object
-                    .as_mut()
-                    .map_or(Vec2::ZERO, |object| object.reveal(target, node.size))
-            });
-            if let Some(shift) = shift.ok().filter(|&shift| shift != Vec2::ZERO) {
-                target = target + shift;
-                self.mark_needs_layout(parent);
-            }
-            id = parent;
         }
     }
 }

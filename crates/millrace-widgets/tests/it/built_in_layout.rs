@@ -12,8 +12,10 @@ use crate::support::*;
 #[derive(Clone)]
 struct Rows {
     range: Observable<(usize, usize)>,
-    row: Rc<dyn Fn(usize, &mut BuildCx) -> Widget>,
+    row: Rc<BuildRow>,
 }
+
+type BuildRow = dyn Fn(usize, &mut BuildCx) -> Widget;
 
 fn rows<W: IntoWidget>(
     range: &Observable<(usize, usize)>,

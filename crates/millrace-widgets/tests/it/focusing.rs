@@ -89,39 +89,67 @@ fn traversal_stays_in_the_nearest_scope() {
     assert_eq!(tab(&mut tester, 2), "b a b");
 }
 
+struct Scroller([Widget; 1]);
+struct Scrolled(f64);
+
+impl RenderWidget for Scroller {
+    type Object = Scrolled;
+    fn create(&self, _: &mut BuildCx) -> Scrolled {
+        Scrolled(0.0)
+    }
+    fn update(&self, _: &mut Scrolled, _: &mut BuildCx) -> Dirty {
+        Dirty::Clean
+    }
+    fn children(&self) -> &[Widget] {
+        &self.0
+    }
+}
+
+impl RenderObject for Scrolled {
+    fn layout(&mut self, cx: &mut LayoutCx, constraints: Constraints) -> Size {
+        let child = cx.child().unwrap();
+        cx.layout(child, Constraints::UNBOUNDED);
+        constraints.max
+    }
+    fn child_transform(&self, _: Size) -> Option<Affine> {
+        Some(Affine::translate((0.0, -self.0)))
+    }
+    fn reveal(&mut self, target: Rect, size: Size) -> Vec2 {
+        let beyond = (target.y1 - size.height).max(0.0);
+        self.0 += beyond;
+        Vec2::new(0.0, -beyond)
+    }
+}
+
+into_widget!(render Scroller);
+
+#[test]
+fn a_focus_request_scrolls_only_to_a_node_that_is_wholly_out_of_view() {
+    let app = |top, auto| Scroller([lowered(top, stop("field").autofocus(auto)).into_widget()]);
+    assert_eq!(mounted(app(1000.0, true)).bounds("field").y1, 600.0);
+    for (top, bottom) in [(590.0, 610.0), (600.0, 600.0)] {
+        let mut tester = mounted(app(top, false));
+        give_focus(&mut tester, "field");
+        assert_eq!(tester.bounds("field").y1, bottom);
+    }
+}
+
+#[test]
+fn two_tabs_within_one_frame_scroll_no_further_than_needed() {
+    let mut tester = mounted(Scroller([
+        lowered(1000.0, column((stop("a"), stop("b")))).into_widget()
+    ]));
+    for _ in 0..2 {
+        tester
+            .ui()
+            .key(&KeyEvent::press(KeyName::Tab, Modifiers::NONE));
+    }
+    tester.pump();
+    assert_eq!(tester.bounds("b").y1, 600.0);
+}
+
 #[test]
 fn traversal_scrolls_its_target_into_view() {
-    struct Scroller([Widget; 1]);
-    struct Scrolled(f64);
-    impl RenderWidget for Scroller {
-        type Object = Scrolled;
-        fn create(&self, _: &mut BuildCx) -> Scrolled {
-            Scrolled(0.0)
-        }
-        fn update(&self, _: &mut Scrolled, _: &mut BuildCx) -> Dirty {
-            Dirty::Clean
-        }
-        fn children(&self) -> &[Widget] {
-            &self.0
-        }
-    }
-    impl RenderObject for Scrolled {
-        fn layout(&mut self, cx: &mut LayoutCx, constraints: Constraints) -> Size {
-            let child = cx.child().unwrap();
-            cx.layout(child, Constraints::UNBOUNDED);
-            constraints.max
-        }
-        fn child_transform(&self, _: Size) -> Option<Affine> {
-            Some(Affine::translate((0.0, -self.0)))
-        }
-        fn reveal(&mut self, target: Rect, size: Size) -> Vec2 {
-            let beyond = (target.y1 - size.height).max(0.0);
-            self.0 += beyond;
-            Vec2::new(0.0, -beyond)
-        }
-    }
-    into_widget!(render Scroller);
-
     let inner = Scroller([lowered(1000.0, stop("far")).into_widget()])
         .width(100.0)
         .height(100.0);
