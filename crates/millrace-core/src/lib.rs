@@ -7,6 +7,8 @@ mod agenda;
 mod cell;
 mod claim;
 mod failure;
+#[cfg(feature = "fake-clock")]
+mod fake_clock;
 mod graph;
 mod held;
 mod info;
@@ -41,8 +43,11 @@ pub use subscription::Subscription;
 pub mod extend {
     pub use crate::agenda::{after_batch, hold_callbacks, in_batch};
     pub use crate::cell::{StateCell, WeakCell, WriteHook};
+    #[cfg(feature = "fake-clock")]
+    pub use crate::fake_clock::{FakeClock, RunEnd};
     pub use crate::graph::{Trigger, is_tracking};
     #[cfg(feature = "explore")]
-    pub use crate::lanes::explore::{ChooserGuard, choose_with};
+    pub use crate::lanes::explore::{Choice, ChooserGuard, choose_with};
     pub use crate::lanes::{Lanes, Worker};
+    pub use crate::observer::current_event;
 }

@@ -204,7 +204,7 @@ where
     /// Works until there is nothing left. It may be polled again once more is posted.
     pub(crate) fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
         self.is_on_duty = true;
-        if explore::choose(2) == 0 {
+        if !explore::yields() {
             for _ in 0..STEPS_PER_TURN {
                 if let Some(polled) = self.take_step(cx) {
                     return polled;
@@ -231,13 +231,14 @@ where
                 if let Some(now) = self.poll_timers(cx) {
                     self.fire_timers(now);
                 }
-                let at_most = self.schedule.jobs.len();
+                // With no job left, the entries of those that were cancelled must still be cleared.
+                let at_most = self.schedule.jobs.len().max(1);
                 self.step = Step::Start { at_most };
             }
             Step::PollWoken => {
                 self.read_urgent_mail();
                 let last = self.woken.len() - 1;
-                let slot = self.woken.remove(last - explore::choose(last + 1));
+                let slot = self.woken.remove(last - explore::next_woken(last + 1));
                 if let Some(job) = self.slots.answer(slot) {
                     self.poll_job(job);
                 }

@@ -149,6 +149,12 @@ pub(crate) fn caused_by<R>(event: Option<&EventInfo>, work: impl FnOnce() -> R) 
     work()
 }
 
+/// The event whose handler or reducer this thread is inside, if its source has an observer.
+pub fn current_event() -> Option<EventInfo> {
+    let cause = CAUSE.try_with(|cause| cause.borrow().clone()).ok()?;
+    cause.map(|(event, _)| event)
+}
+
 /// The event whose own handler, not some listener that it set off, is writing to `source`.
 pub(crate) fn cause_of_write(source: SourceId) -> Option<EventInfo> {
     let cause = CAUSE.try_with(|cause| cause.borrow().clone()).ok()?;

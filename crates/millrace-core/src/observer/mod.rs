@@ -9,7 +9,7 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-pub use event::{EventId, EventInfo};
+pub use event::{EventId, EventInfo, current_event};
 pub(crate) use event::{cause_of_write, caused_by};
 pub use install::{ObserverGuard, observe_process, observe_thread};
 pub(crate) use install::{of_this_thread, process_is_observed};
