@@ -1,0 +1,11 @@
+//! The kit, used as a test's author would use it.
+
+mod clock;
+mod diffs;
+mod explorer;
+mod fakes;
+mod flows;
+mod marbles;
+mod restarts;
+mod support;
+mod wording;
