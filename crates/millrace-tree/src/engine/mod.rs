@@ -226,9 +226,8 @@ impl Tree {
 
     /// Whether a frame would have anything to do even if no time had passed.
     pub(crate) fn has_changes(&self) -> bool {
-        !(self.dirty.is_empty() && self.unsynced.is_empty() && self.layout_queue.is_empty())
-            || !self.reveals.is_empty()
-            || self.layers.is_stale()
-            || self.jobs.awaits_frame()
+        let is_built = self.dirty.is_empty() && self.unsynced.is_empty();
+        let is_laid_out = self.layout_queue.is_empty() && self.reveals.is_empty();
+        !(is_built && is_laid_out) || self.layers.is_stale() || self.jobs.awaits_frame()
     }
 }
