@@ -22,6 +22,7 @@
 pub use millrace_tree::*;
 
 mod align;
+mod animation;
 mod bind;
 mod constrained;
 mod container;
@@ -29,13 +30,19 @@ mod decoration;
 mod flex;
 mod geometry;
 mod gesture_detector;
+mod image;
+mod layout;
 mod modifiers;
 mod mouse_region;
+mod pacer;
 mod padding;
+mod rich_text;
+mod scroll;
 mod shortcuts;
 mod text;
 
 pub use align::{Align, align, center};
+pub use animation::*;
 pub use bind::{
     Consumer, Locate, Progress, Providers, ReadProvider, Snapshot, WatchProvider, effect_listener,
     future_builder, provide, provide_scope, provided, providers, source_builder, source_consumer,
@@ -49,9 +56,13 @@ pub use flex::{
 };
 pub use geometry::{Alignment, Edges, directionality};
 pub use gesture_detector::{GestureDetector, gesture_detector};
+pub use image::{Image, ImageLoadError, ImageSource, Pixels, image};
+pub use layout::*;
 pub use modifiers::WidgetExt;
 pub use mouse_region::{absorb_pointer, ignore_pointer, mouse_region};
 pub use padding::{Padding, padding};
+pub use rich_text::{RichText, Span, rich_text, span};
+pub use scroll::*;
 pub use shortcuts::{Shortcuts, shortcuts};
 pub use text::{Text, default_text_style, text};
 

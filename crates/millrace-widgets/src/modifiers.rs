@@ -63,6 +63,54 @@ pub trait WidgetExt: IntoWidget {
         flexible(self)
     }
 
+    /// See [`positioned`].
+    #[track_caller]
+    fn positioned(self) -> Positioned {
+        positioned(self)
+    }
+
+    /// See [`aspect_ratio`].
+    #[track_caller]
+    fn aspect_ratio(self, ratio: f64) -> AspectRatio {
+        aspect_ratio(ratio, self)
+    }
+
+    /// See [`opacity`].
+    #[track_caller]
+    fn opacity(self, alpha: f64) -> Opacity {
+        opacity(alpha, self)
+    }
+
+    /// See [`clip`].
+    #[track_caller]
+    fn clipped(self) -> Clip {
+        clip(self)
+    }
+
+    /// See [`translate`].
+    #[track_caller]
+    fn translated(self, offset: impl Into<Vec2>) -> Transform {
+        translate(offset, self)
+    }
+
+    /// See [`scale`].
+    #[track_caller]
+    fn scaled(self, factor: f64) -> Transform {
+        scale(factor, self)
+    }
+
+    /// See [`rotate`].
+    #[track_caller]
+    fn rotated(self, radians: f64) -> Transform {
+        rotate(radians, self)
+    }
+
+    /// See [`visibility`].
+    #[track_caller]
+    fn visible(self, visible: bool) -> Visibility {
+        visibility(visible, self)
+    }
+
     /// See [`gesture_detector`].
     #[track_caller]
     fn on_tap(self, callback: impl Fn(&mut EventCx) + 'static) -> GestureDetector {
