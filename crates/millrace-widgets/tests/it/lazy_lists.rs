@@ -38,7 +38,8 @@ fn counters(ids: Vec<u32>, controller: &ScrollController) -> LazyList {
             move |taps, cx| {
                 let tap = cx.handler(|taps, cx| {
                     *taps += 1;
-                    cx.request_focus(*cx.find::<FocusId>().unwrap());
+                    let id = *cx.find::<FocusId>().unwrap();
+                    cx.request_focus(id);
                 });
                 focus(text(format!("{id}:{taps}")).height(50.0).on_tap(tap))
                     .id(*cx.find::<FocusId>().unwrap())

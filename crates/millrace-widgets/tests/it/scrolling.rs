@@ -52,7 +52,7 @@ fn the_wheel_scrolls_and_stops_at_both_ends() {
             (2400.0, 600.0)
         );
         assert!(!wheel(tester, (0.0, 10.0)));
-        wheel(tester, (0.0, f64::NEG_INFINITY));
+        wheel(tester, (0.0, f64::MIN));
         assert_eq!((controller.offset(), tester.bounds("0").y0), (0.0, 0.0));
     });
 }
