@@ -86,7 +86,9 @@ impl Tree {
         message: String,
         location: Option<&'static Location<'static>>,
     ) -> UiError {
-        let location = location.or_else(|| self.element_ref(element)?.location());
+        let location = (location.filter(|location| !is_millrace(location)))
+            .or_else(|| self.element_ref(element)?.location())
+            .or(location);
         let error = UiError {
             message,
             path: self.path(element),
@@ -116,6 +118,17 @@ impl Tree {
         names.reverse();
         names.join(" > ")
     }
+}
+
+/// A place in Millrace's own source tells an app's author nothing.
+pub(crate) fn is_millrace(location: &Location) -> bool {
+    let mut parts = location
+        .file()
+        .rsplit(['/', '\\'])
+        .skip_while(|&part| part != "src");
+    parts
+        .nth(1)
+        .is_some_and(|package| package.starts_with("millrace-"))
 }
 
 /// A type's name without module paths: `Provider<Cubit<i32>>`.

@@ -7,6 +7,7 @@ use std::panic::Location;
 use millrace_render::{Affine, Rect, Size};
 
 use crate::engine::{Element, Node, Tree};
+use crate::error::is_millrace;
 use crate::{ElementId, RenderObject, SemanticProperties, StateHandle, StatefulWidget, Widget};
 
 /// One mounted widget. Its geometry is that of its outermost render object in the latest layout.
@@ -190,16 +191,6 @@ impl<'a> ElementRef<'a> {
     pub fn paints(self) -> u32 {
         self.node().map_or(0, |node| node.paints)
     }
-}
-
-fn is_millrace(location: &Location) -> bool {
-    let mut parts = location
-        .file()
-        .rsplit(['/', '\\'])
-        .skip_while(|&part| part != "src");
-    parts
-        .nth(1)
-        .is_some_and(|package| package.starts_with("millrace-"))
 }
 
 /// The alternate form, `{:#?}`, is the whole subtree, a line for each element.

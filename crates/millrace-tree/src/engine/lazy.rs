@@ -1,12 +1,10 @@
 //! Children that a render object builds while it lays out.
 
-use std::any::Any;
-
 use millrace_core::Tracker;
 use rustc_hash::FxHashMap;
 
 use super::{Child, ElementId, LayoutCx, Phase, Stale, Tree};
-use crate::widget::{Kind, Proxy, View};
+use crate::widget::{Proxy, proxy_view};
 use crate::{BuildCx, ErrorWidget, IntoWidget, Key, Widget};
 
 #[derive(Default)]
@@ -30,23 +28,11 @@ struct Slot {
 }
 
 /// Holds a slot's place, whatever becomes of the widget in it.
-struct Row(Widget);
+struct Item(Widget);
 
-impl View for Row {
-    fn widget(&self) -> &dyn Any {
-        self
-    }
+proxy_view!(Item);
 
-    fn name(&self) -> &'static str {
-        "Item"
-    }
-
-    fn kind(&self) -> Kind<'_> {
-        Kind::Proxy(self)
-    }
-}
-
-impl Proxy for Row {
+impl Proxy for Item {
     fn child(&self) -> &Widget {
         &self.0
     }
@@ -186,7 +172,7 @@ impl Tree {
             self.report_duplicate_key(owner, &widget);
             name = Name::Index(index);
         }
-        let mut row = Widget::from_view(Row(widget));
+        let mut row = Widget::from_view(Item(widget));
         row.forget_location();
         self.pass += 1;
         let element = match self.rows(owner).slots.get(&name).map(|slot| slot.element) {

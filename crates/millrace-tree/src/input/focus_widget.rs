@@ -1,11 +1,9 @@
 //! The widget that receives the keyboard.
 
-use std::any::Any;
-
 use super::{ImeEvent, KeyEvent};
 use crate::callback::callback_setters;
 use crate::engine::Tree;
-use crate::widget::{Kind, Proxy, View};
+use crate::widget::{Proxy, proxy_view};
 use crate::{Callback, ElementId, IntoWidget, Widget};
 
 /// Names a [`Focus`], so that it can be asked for and asked about. Create it once, in `init`.
@@ -136,19 +134,7 @@ impl IntoWidget for Focus {
     }
 }
 
-impl View for Focus {
-    fn widget(&self) -> &dyn Any {
-        self
-    }
-
-    fn name(&self) -> &'static str {
-        "Focus"
-    }
-
-    fn kind(&self) -> Kind<'_> {
-        Kind::Proxy(self)
-    }
-}
+proxy_view!(Focus);
 
 impl Proxy for Focus {
     fn child(&self) -> &Widget {

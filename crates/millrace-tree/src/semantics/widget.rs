@@ -1,8 +1,7 @@
-use std::any::Any;
 use std::ops::Range;
 
 use super::{Role, SemanticAction, SemanticNumber, SemanticProperties};
-use crate::widget::{Kind, Proxy, View};
+use crate::widget::{Proxy, proxy_view};
 use crate::{Callback, EventCx, IntoWidget, Widget};
 
 /// Says what `child` is, and what can be done with it.
@@ -109,19 +108,7 @@ impl IntoWidget for Semantics {
     }
 }
 
-impl View for Semantics {
-    fn widget(&self) -> &dyn Any {
-        self
-    }
-
-    fn name(&self) -> &'static str {
-        "Semantics"
-    }
-
-    fn kind(&self) -> Kind<'_> {
-        Kind::Proxy(self)
-    }
-}
+proxy_view!(Semantics);
 
 impl Proxy for Semantics {
     fn child(&self) -> &Widget {

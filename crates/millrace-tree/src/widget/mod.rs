@@ -23,7 +23,7 @@ pub use render::{Dirty, ParentData, RenderObject, RenderWidget};
 pub use state_cx::{StateCx, StateHandle, UpdateCx};
 pub use stateful::StatefulWidget;
 pub use stateless::StatelessWidget;
-pub(crate) use view::{Component, Kind, Proxy, RenderView, View};
+pub(crate) use view::{Component, Kind, Proxy, RenderView, View, proxy_view};
 
 use crate::Key;
 use crate::engine::with_stack;

@@ -72,3 +72,24 @@ pub(crate) trait RenderView {
     fn update(&self, object: &mut dyn RenderObject, cx: BuildCx) -> Dirty;
     fn children(&self) -> &[Widget];
 }
+
+/// Implements [`View`] for a [`Proxy`] that is its own widget.
+macro_rules! proxy_view {
+    ($type:ident) => {
+        impl $crate::widget::View for $type {
+            fn widget(&self) -> &dyn std::any::Any {
+                self
+            }
+
+            fn name(&self) -> &'static str {
+                stringify!($type)
+            }
+
+            fn kind(&self) -> $crate::widget::Kind<'_> {
+                $crate::widget::Kind::Proxy(self)
+            }
+        }
+    };
+}
+
+pub(crate) use proxy_view;

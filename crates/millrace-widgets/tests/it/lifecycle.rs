@@ -192,6 +192,12 @@ fn a_build_may_mark_its_descendants_but_nothing_else() {
 
     assert_eq!(change(&mut tester, marking(beside)), "");
     assert_error(&tester.take_error(), "not below it", "Flex > Builder");
+
+    tester.set_app(center(builder(|cx| {
+        let parent = cx.element().parent().unwrap().id();
+        cx.rebuild(parent);
+    })));
+    assert_error(&tester.take_error(), "rebuild Align", "Align > Builder");
 }
 
 #[test]

@@ -145,6 +145,12 @@ fn a_missing_provider_is_reported_and_the_rest_runs() {
 }
 
 #[test]
+fn a_fault_inside_a_library_widget_points_at_the_app() {
+    let mut tester = Tester::new(source_builder(provided::<Count>(), |n, _| text(n)));
+    assert_error(&tester.take_error(), "no provider", "Consumer<Cubit<i32>>");
+}
+
+#[test]
 fn a_provider_that_cannot_create_says_why() {
     let mut tester = Tester::new(
         providers()
