@@ -162,7 +162,7 @@ impl FakeClock {
         let _running = Running(shared);
         let deadline = Instant::now() + time.min(LONGEST_RUN);
         let mut stop = pin!(tokio::time::sleep_until(deadline));
-        let (mut last_park, mut restless_for) = (None, Duration::ZERO);
+        let (mut threads_at_park, mut restless_for) = (None, Duration::ZERO);
 
         let run = poll_fn(|cx| {
             let mut watch = shared.watch.lock();
@@ -173,13 +173,12 @@ impl FakeClock {
             watch.run = Some(cx.waker().clone());
             drop(watch);
 
-            // Parking fires the timers that are due, and a blocking task may end meanwhile, so it
-            // takes two parks in a row with nothing changed to prove that no task is ready.
+            // The first park fires the timers that a jump of the clock has left due, and a blocking
+            // task may end during any. Only a later park proves that they have woken no task.
             let (now, threads) = (Instant::now(), *shared.threads.lock());
             let is_blocking = threads.started != threads.stopped;
-            let park = Some((now, threads));
             let is_at_rest =
-                has_parked && std::mem::replace(&mut last_park, park) == park && !is_blocking;
+                has_parked && threads_at_park.replace(threads) == Some(threads) && !is_blocking;
 
             if look(cx, is_at_rest) {
                 return Poll::Ready(RunEnd::Done);
