@@ -37,6 +37,19 @@ fn advancing_runs_the_work_due_at_its_very_end_and_none_later() {
 }
 
 #[test]
+fn timers_that_tokios_own_advance_leaves_due_are_run() {
+    use futures::FutureExt;
+    let flow = Flow::new(|| Cubit::new(0));
+    tick(flow.source(), secs(1), 2);
+    flow.settle();
+    tokio::time::advance(secs(1)).now_or_never();
+    flow.expect_now(1);
+    flow.block_on(tokio::time::advance(secs(1)));
+    assert_eq!((flow.source().get(), flow.now()), (2, secs(2)));
+    flow.expect(2);
+}
+
+#[test]
 fn settling_runs_a_long_chain_of_tasks_with_no_time_passing() {
     let flow = Flow::new(|| Cubit::new(0));
     flow.source().run(concurrent(), |count| async move {
