@@ -111,6 +111,7 @@ fn a_missing_token_names_itself_and_the_remedy_and_spares_its_siblings() {
         "{}",
         error.path
     );
+    assert_eq!(error.location.unwrap().file(), file!());
     assert!(tester.has("fine"));
 }
 
