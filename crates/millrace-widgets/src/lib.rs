@@ -26,7 +26,9 @@ mod animation;
 mod bind;
 mod constrained;
 mod container;
+mod controls;
 mod decoration;
+mod editing;
 mod flex;
 mod geometry;
 mod gesture_detector;
@@ -50,7 +52,12 @@ pub use bind::{
 };
 pub use constrained::{ConstrainedBox, constrained_box, sized_box};
 pub use container::{Container, container};
+pub use controls::{
+    Button, Checkbox, ControlColors, CustomButton, Form, FormField, FormHandle, Interaction,
+    TextField, button, checkbox, custom_button, form, form_field, text_field,
+};
 pub use decoration::{Border, BoxGradient, DecoratedBox, Decoration, decorated_box};
+pub use editing::{EditableText, Selection, TextController, TextValue, editable_text};
 pub use flex::{
     CrossAlign, Flex, Flexible, MainAlign, column, expanded, flex, flexible, row, spacer,
 };

@@ -155,7 +155,7 @@ fn swapping_the_source_resubscribes() {
     let app = |source| {
         column((
             providers().shared(source).child(&by_provider),
-            source_listener(source, |_, n| log(-n), ()),
+            source_listener(source, |_, n: &i32| log(-*n), ()),
         ))
     };
     let mut tester = mounted(app(&first));

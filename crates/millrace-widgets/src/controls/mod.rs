@@ -1,0 +1,15 @@
+//! Plain controls that work by pointer and keyboard, and have semantics.
+
+mod button;
+mod checkbox;
+mod colors;
+mod custom_button;
+mod form;
+mod text_field;
+
+pub use button::{Button, button};
+pub use checkbox::{Checkbox, checkbox};
+pub use colors::ControlColors;
+pub use custom_button::{CustomButton, Interaction, custom_button};
+pub use form::{Form, FormField, FormHandle, form, form_field};
+pub use text_field::{TextField, text_field};
