@@ -19,6 +19,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
+//! | `ui` | `ui`: the widgets, with a prelude of their own; `window`: running them |
 //! | `encrypt` | encrypted records |
 //! | `redis` | the Redis back end |
 
@@ -27,6 +28,10 @@ pub use millrace_core::*;
 pub use millrace_hydrate as hydrate;
 pub use millrace_macros::Observable;
 pub use millrace_state::*;
+#[cfg(feature = "ui")]
+pub use millrace_widgets as ui;
+#[cfg(feature = "ui")]
+pub use millrace_window as window;
 
 /// What most programs need: `use millrace::prelude::*;`.
 pub mod prelude {

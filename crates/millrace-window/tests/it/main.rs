@@ -1,0 +1,12 @@
+//! Apps run headless, in child processes that are signalled, and in windows under Xvfb.
+
+mod book;
+#[cfg(target_os = "linux")]
+mod child;
+#[cfg(target_os = "linux")]
+mod exit;
+mod headless;
+#[cfg(target_os = "linux")]
+mod windowed;
+#[cfg(target_os = "linux")]
+mod xvfb;
