@@ -1,0 +1,1 @@
+//! Ink, Material 3 components and the app shell.

@@ -1,0 +1,1 @@
+//! The behaviour of ink, the components and the app shell.
