@@ -1,0 +1,1 @@
+//! A tour of Millrace's design system.
