@@ -20,6 +20,7 @@
 //! |---|---|
 //! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
 //! | `ui` | `ui`: the widgets, with a prelude of their own; `window`: running them |
+//! | `test` | `test`: flow tests on a fake clock, fakes and the race explorer |
 //! | `encrypt` | encrypted records |
 //! | `redis` | the Redis back end |
 
@@ -28,6 +29,8 @@ pub use millrace_core::*;
 pub use millrace_hydrate as hydrate;
 pub use millrace_macros::Observable;
 pub use millrace_state::*;
+#[cfg(feature = "test")]
+pub use millrace_test as test;
 #[cfg(feature = "ui")]
 pub use millrace_widgets as ui;
 #[cfg(feature = "ui")]
