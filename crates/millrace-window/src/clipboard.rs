@@ -5,12 +5,13 @@ use millrace_tree::{Clipboard, MemoryClipboard};
 pub(crate) struct SystemClipboard {
     /// Connected on first use. On X11 it must stay, to serve what was copied.
     system: Option<arboard::Clipboard>,
+    tried: bool,
     private: MemoryClipboard,
 }
 
 impl SystemClipboard {
     fn system(&mut self) -> Option<&mut arboard::Clipboard> {
-        if self.system.is_none() {
+        if !std::mem::replace(&mut self.tried, true) {
             self.system = arboard::Clipboard::new()
                 .inspect_err(|error| tracing::warn!("the clipboard is private to the app: {error}"))
                 .ok();

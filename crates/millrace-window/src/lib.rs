@@ -15,6 +15,8 @@
 
 mod accessibility;
 mod app;
+#[cfg(target_os = "linux")]
+mod bare_x11;
 mod clipboard;
 mod control;
 mod error;

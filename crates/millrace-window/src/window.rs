@@ -78,6 +78,8 @@ impl Window {
         });
         session.start()?;
         window.native.set_visible(true);
+        #[cfg(target_os = "linux")]
+        crate::bare_x11::take_keyboard(&window.native);
         Ok(window)
     }
 

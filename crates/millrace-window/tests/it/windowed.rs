@@ -86,13 +86,20 @@ fn text_is_typed_composed_and_pasted_into_another_process() {
         show(&std::env::var("TITLE").unwrap(), RendererChoice::Cpu, field);
     });
     let xvfb = Xvfb::start();
+    // xdotool types a missing key by remapping one for a moment, which a busy app would miss.
+    let mut layout = std::process::Command::new("setxkbmap");
+    assert!(
+        xvfb.host(&mut layout)
+            .args(["us", "intl"])
+            .status()
+            .unwrap()
+            .success()
+    );
     let first = Child::start(|command| xvfb.host(command).env("TITLE", "First"));
     xvfb.window("First");
     xvfb.xdotool(&["type", "Cafx"]);
     xvfb.xdotool(&[
         "key",
-        "--delay",
-        "200",
         "BackSpace",
         "dead_acute",
         "e",

@@ -72,13 +72,16 @@ impl Xvfb {
             .unwrap_or_else(|| panic!("xdotool {arguments:?} failed"))
     }
 
-    /// Waits for the window with this title, and gives it the keyboard as a window manager would.
+    /// Waits until the window with this title shows and has the keyboard.
     #[track_caller]
     pub(crate) fn window(&self, title: &str) -> String {
         let search = ["search", "--onlyvisible", "--name", &format!("^{title}$")];
         let window = eventually(title, || self.try_xdotool(&search));
-        self.xdotool(&["windowfocus", "--sync", &window]);
-        window
+        let has_focus = || {
+            self.try_xdotool(&["getwindowfocus", "-f"])
+                .filter(|id| *id == window)
+        };
+        eventually("the focus", has_focus)
     }
 
     pub(crate) fn click(&self, window: &str, x: f64, y: f64) {
