@@ -57,7 +57,9 @@ fn header() -> Widget {
 fn footer() -> Widget {
     builder(|cx| {
         let done = cx.select::<TodosBloc, _>(TodoList::done);
-        let note = text("Saved as you go").size(13.0).color(theme::MUTED);
+        let note = text("Click a todo to tick it")
+            .size(13.0)
+            .color(theme::MUTED);
         let clear = button("Clear done").flat().enabled(done > 0);
         row((
             note.expanded(),

@@ -20,7 +20,12 @@ pub(super) fn themed(page: impl IntoWidget) -> impl IntoWidget {
     let wash = [Color::hex(0xE9EAFD), Color::hex(0xF6F7FB)];
     let wash = BoxGradient::linear(Alignment::TOP_CENTER, Alignment::BOTTOM_CENTER, &wash);
     let page = default_text_style(body(), page.background(Decoration::new().gradient(wash)));
-    inherited(ControlColors::with_accent(ACCENT), page)
+    let mut scrollbar = ScrollbarStyle::default();
+    (scrollbar.color, scrollbar.active_color) = (MUTED.with_alpha(0.25), MUTED.with_alpha(0.6));
+    inherited(
+        ControlColors::with_accent(ACCENT),
+        inherited(scrollbar, page),
+    )
 }
 
 pub(super) fn small(child: impl IntoWidget) -> impl IntoWidget {
