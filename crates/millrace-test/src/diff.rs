@@ -43,6 +43,52 @@ pub(crate) fn diff_lines(expected: &[String], actual: &[String]) -> String {
     lines.join("\n")
 }
 
+/// What changed, on one line, as in `items[1].done: false -> true`.
+pub(crate) fn summary(old: &str, new: &str) -> String {
+    let mut changes = Vec::new();
+    summarise(&parse(old), &parse(new), ("", ""), &mut changes);
+    match changes.is_empty() {
+        true => "as before".to_owned(),
+        false => changes.join("; "),
+    }
+}
+
+/// `parent` is the path to these nodes, and the bracket that closes them.
+fn summarise(old: &[Node<'_>], new: &[Node<'_>], parent: (&str, &str), changes: &mut Vec<String>) {
+    let locate = |node: &Node<'_>, index: usize| {
+        let (flat, (path, closer)) = (node.flat(), parent);
+        match (closer, flat.split_once(": ")) {
+            ("]", _) => (format!("{path}[{index}]"), flat),
+            ("}", Some((name, value))) => (format!("{path}.{name}"), value.to_owned()),
+            _ => (path.to_owned(), flat),
+        }
+    };
+    let say = |path: &str, change: String| match path.trim_start_matches('.') {
+        "" => change,
+        path => format!("{path}: {change}"),
+    };
+    for step in capture_diff_slices(Algorithm::Myers, old, new) {
+        let (tag, mut removed, mut added) = step.as_tag_tuple();
+        while tag != DiffTag::Equal && !(removed.is_empty() && added.is_empty()) {
+            let was = removed.next().map(|at| (&old[at], locate(&old[at], at)));
+            let is = added.next().map(|at| (&new[at], locate(&new[at], at)));
+            match (was, is) {
+                (Some((was, _)), Some((is, (path, _)))) if was.head == is.head => {
+                    summarise(&was.children, &is.children, (&path, is.closer), changes);
+                }
+                (Some((_, (old_path, was))), Some((_, (path, is)))) if old_path == path => {
+                    let was = shorten(&was, WIDTH / 2);
+                    changes.push(say(&path, format!("{was} -> {is}")));
+                }
+                (was, is) => {
+                    changes.extend(was.map(|(_, (path, was))| say(&path, format!("lost {was}"))));
+                    changes.extend(is.map(|(_, (path, is))| say(&path, format!("new {is}"))));
+                }
+            }
+        }
+    }
+}
+
 /// Whether two texts are of the same value, whatever the order of their maps and sets.
 pub(crate) fn is_alike(one: &str, other: &str) -> bool {
     parse(one) == parse(other)

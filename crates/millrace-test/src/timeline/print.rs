@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use millrace_core::Outcome;
 
-use super::{EventRecord, Note, Timeline};
+use super::{EventRecord, Note, Timeline, What};
+use crate::diff::summary;
 use crate::time::show;
 
 /// In a failure, each table keeps this many of its first rows, and of its last.
 const FIRST_ROWS: usize = 8;
 const LAST_ROWS: usize = 24;
 const EVENT_WIDTH: usize = 48;
-const NOTE_WIDTH: usize = 110;
+const NOTE_WIDTH: usize = 90;
 
 impl fmt::Display for Timeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -110,7 +111,14 @@ impl EventRecord {
 impl Note {
     fn cells(&self, width: usize) -> Vec<String> {
         let event = (self.event).map_or(String::new(), |index| format!("#{}", index + 1));
-        let text = shorten(&self.what.text(), width);
+        let mut text = self.what.text();
+        // The start of a large state seldom holds the part that changed.
+        if let What::State { state, previous } = &self.what
+            && text.chars().count() > width
+        {
+            text = summary(&format!("{previous:#?}"), &format!("{state:#?}"));
+        }
+        let text = shorten(&text, width);
         vec![
             show(self.at),
             event,
