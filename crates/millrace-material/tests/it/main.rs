@@ -1,1 +1,3 @@
 //! The behaviour of ink, the components and the app shell.
+
+mod shell;
