@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use millrace_tree::{Cx, Job, UiSender};
+use millrace_tree::{Cx, ElementId, Job, UiSender};
 use tokio::time::Instant;
 
 /// Locks a controller's state, which is valid between any two writes.
@@ -13,7 +13,7 @@ pub(crate) fn lock<T>(state: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// A ticker that belongs to one element, and that anyone can wake with no context at hand.
 #[derive(Clone)]
-pub(crate) struct Pacer(UiSender<()>);
+pub(crate) struct Pacer(UiSender<()>, ElementId);
 
 impl Pacer {
     /// After each wake, `tick` runs at once and then in every frame until it breaks.
@@ -22,12 +22,20 @@ impl Pacer {
         tick: impl Fn(Instant) -> ControlFlow<()> + Clone + 'static,
     ) -> Self {
         let mut ticker = Job::default();
-        Self(cx.channel(move |cx, ()| {
+        let sender = cx.channel(move |cx, ()| {
             if tick(cx.now()).is_continue() && !cx.is_running(ticker) {
                 let tick = tick.clone();
                 ticker = cx.ticker(move |cx, _| tick(cx.now()));
             }
-        }))
+        });
+        Self(sender, cx.id())
+    }
+
+    /// Ends the pacer before its element does, unless that is not the element of `cx`.
+    pub(crate) fn retire(&self, cx: &mut Cx) {
+        if self.1 == cx.id() {
+            cx.cancel(self.0.job());
+        }
     }
 
     pub(crate) fn wake(&self) {

@@ -271,6 +271,13 @@ impl RenderObject for StackObject {
         } = self.settings;
         let given = match fit {
             StackFit::Loose => constraints.loosen(),
+            StackFit::Expand if !constraints.max.is_finite() => {
+                cx.report(
+                    "a stack cannot expand its children to fill unbounded room. Give it a size, \
+                     or use another `fit`",
+                );
+                constraints.loosen()
+            }
             StackFit::Expand => Constraints::tight(constraints.max),
             StackFit::Passthrough => constraints,
         };

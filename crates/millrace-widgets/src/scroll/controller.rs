@@ -305,6 +305,11 @@ impl ScrollController {
         position.pacer = Some(pacer);
     }
 
+    pub(super) fn detach(&self, cx: &mut Cx) {
+        self.interrupt(|position| position.pacer.clone())
+            .inspect(|pacer| pacer.retire(cx));
+    }
+
     /// Goes to where `other` is, unless a jump is already waiting.
     pub(super) fn resume(&self, other: &Self) {
         let measured = lock(&other.shared.position).measured;

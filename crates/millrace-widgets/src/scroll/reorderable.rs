@@ -1,21 +1,18 @@
 use std::rc::Rc;
-use std::time::Duration;
 
 use millrace_tree::render::Shadow;
 use millrace_tree::*;
 
-use super::drag::MOUSE_SLOP;
+use super::grip::{Grip, Step};
 use super::lazy_list::list_setters;
 use super::lift::{LANDING, Lifter};
 use super::row_focus::{RowFocus, focusable_row, text_color};
 use super::scrollable::{Flow, scroll_setters};
 use crate::{Decoration, LazyList, decorated_box, lazy_list};
 
-const LONG_PRESS: Duration = Duration::from_millis(500);
-
 /// A [`lazy_list`] whose rows the user can move. Each row needs a key.
 ///
-/// A mouse drags a row, a finger holds it first, and either drags a [`drag_handle`] at once.
+/// A mouse drags a row, a finger holds it first, and either drags a [`drag_handle`](crate::drag_handle) at once.
 /// Alt with an arrow key moves the focused row, and Escape calls a drag off. `on_reorder` gets the
 /// row's index and the index it should have afterwards: remove at one, then insert at the other.
 ///
@@ -72,7 +69,7 @@ impl ReorderableList {
         self
     }
 
-    /// Lets rows be dragged only by a [`drag_handle`].
+    /// Lets rows be dragged only by a [`drag_handle`](crate::drag_handle).
     #[must_use]
     pub fn handles_only(mut self) -> Self {
         self.drags_anywhere = false;
@@ -148,15 +145,6 @@ struct RowState {
     /// Runs while the row lands, and while a move by key waits for the app.
     waiting: Job,
     moved_by_key: bool,
-}
-
-/// What the gestures of a row tell it.
-#[derive(Clone, Copy)]
-enum Step {
-    PickUp,
-    Carry { from: Point, to: Point },
-    Drop,
-    Cancel,
 }
 
 impl MovableRow {
@@ -280,7 +268,8 @@ impl StatefulWidget for MovableRow {
         let [earlier, later] =
             [-1, 1].map(|places| cx.handler(move |state, cx| Self::move_by(state, cx, places)));
         let keyboard = focusable_row(state.focus, region)
-            .can_focus(widget.rows_take_focus)
+            // A lifted row needs the focus to hear Escape.
+            .can_focus(widget.rows_take_focus || lifted)
             .on_key(move |cx, event| {
                 match flow.arrow(event.key) {
                     Some(sign) if event.is_press(event.key, Modifiers::ALT) => {
@@ -297,136 +286,5 @@ impl StatefulWidget for MovableRow {
             .role(Role::ListItem)
             .on_action(SemanticAction::Decrement, earlier)
             .on_action(SemanticAction::Increment, later)
-    }
-}
-
-/// A part of a row of a [`reorderable_list`] by which any pointer drags the row at once.
-#[track_caller]
-pub fn drag_handle(child: impl IntoWidget) -> Widget {
-    let child = child.into_widget();
-    builder(move |cx| {
-        let region = PointerRegion::new(&child);
-        let Some(grip) = cx.inherited::<Grip>() else {
-            cx.report("a drag handle has no row to drag. Put it in a row of a `reorderable_list`");
-            return region;
-        };
-        region.cursor(Cursor::Grab).gesture(Grip {
-            is_handle: true,
-            ..Grip::clone(&grip)
-        })
-    })
-}
-
-/// The gesture that picks a row up.
-#[derive(Clone)]
-struct Grip {
-    axis: Axis,
-    is_handle: bool,
-    on_step: Callback<Step>,
-}
-
-struct Hold {
-    down: PointerEvent,
-    latest: Point,
-    timer: Job,
-    meant: bool,
-    won: bool,
-}
-
-impl Grip {
-    /// The row is lifted once the user has shown that they mean it and the press is won.
-    fn advance(&self, hold: &mut Hold, cx: &mut GestureCx, meant: bool, won: bool) {
-        let was_up = hold.meant && hold.won;
-        if meant && !hold.meant {
-            cx.accept(hold.down.pointer);
-        }
-        (hold.meant, hold.won) = (hold.meant || meant, hold.won || won);
-        if hold.meant && hold.won {
-            if !was_up {
-                self.on_step.call(cx, Step::PickUp);
-            }
-            self.on_step.call(
-                cx,
-                Step::Carry {
-                    from: hold.down.position,
-                    to: hold.latest,
-                },
-            );
-        }
-    }
-
-    fn end(&self, state: &mut Option<Hold>, cx: &mut GestureCx, step: Step) {
-        if let Some(hold) = state.take() {
-            cx.cancel(hold.timer);
-            if hold.meant && hold.won {
-                self.on_step.call(cx, step);
-            }
-        }
-    }
-}
-
-impl Gesture for Grip {
-    type State = Option<Hold>;
-
-    fn down(&self, state: &mut Option<Hold>, cx: &mut GestureCx, event: &PointerEvent) -> bool {
-        if state.is_some() || event.button != PointerButton::Primary {
-            return false;
-        }
-        let waits = !self.is_handle && event.device != PointerDevice::Mouse;
-        let timer = if waits {
-            cx.timer(LONG_PRESS, event.pointer)
-        } else {
-            Job::default()
-        };
-        let hold = state.insert(Hold {
-            down: *event,
-            latest: event.position,
-            timer,
-            meant: false,
-            won: false,
-        });
-        self.advance(hold, cx, self.is_handle, false);
-        true
-    }
-
-    fn moved(&self, state: &mut Option<Hold>, cx: &mut GestureCx, event: &PointerEvent) {
-        let Some(hold) = state else { return };
-        hold.latest = event.position;
-        let travel = event.local - cx.to_local(hold.down.position);
-        let slop = cx.find::<WindowInfo>().unwrap_or_default().touch_slop;
-        if event.device == PointerDevice::Mouse || hold.meant {
-            self.advance(
-                hold,
-                cx,
-                self.axis.component(travel).abs() > MOUSE_SLOP,
-                false,
-            );
-        } else if travel.length() > slop {
-            cx.reject(event.pointer);
-        }
-    }
-
-    fn up(&self, state: &mut Option<Hold>, cx: &mut GestureCx, event: &PointerEvent) {
-        if state.as_ref().is_some_and(|hold| hold.meant) {
-            self.end(state, cx, Step::Drop);
-        } else {
-            cx.reject(event.pointer);
-        }
-    }
-
-    fn won(&self, state: &mut Option<Hold>, cx: &mut GestureCx, _: PointerId) {
-        if let Some(hold) = state {
-            self.advance(hold, cx, false, true);
-        }
-    }
-
-    fn lost(&self, state: &mut Option<Hold>, cx: &mut GestureCx, _: PointerId) {
-        self.end(state, cx, Step::Cancel);
-    }
-
-    fn timer(&self, state: &mut Option<Hold>, cx: &mut GestureCx, _: PointerId) {
-        if let Some(hold) = state {
-            self.advance(hold, cx, true, false);
-        }
     }
 }

@@ -182,7 +182,7 @@ impl Options {
 
     pub(super) fn reattach(&self, old: &Self, controller: &mut ScrollController, cx: &mut Cx) {
         if self.controller != old.controller || self.storage_key != old.storage_key {
-            controller.stop();
+            controller.detach(cx);
             *controller = self.attach(cx);
         }
     }

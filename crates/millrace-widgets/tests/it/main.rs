@@ -2,10 +2,13 @@
 
 mod support;
 
+mod animating;
 mod bad_input;
 mod binding;
 mod book;
+mod boxes;
 mod built_in_layout;
+mod catalogue_book;
 mod controls;
 mod depth;
 mod editing;
@@ -13,15 +16,19 @@ mod editing_book;
 mod editing_view;
 mod focusing;
 mod gestures;
+mod images;
 mod inherited_values;
 mod jobs;
 mod lazy_lists;
 mod lifecycle;
 mod meaning;
+mod multi_child;
+mod painting;
 mod passes;
 mod pointing;
 mod providing;
 mod random_edits;
 mod reuse;
+mod rows;
 mod scrolling;
 mod tester;
