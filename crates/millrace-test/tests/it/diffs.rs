@@ -113,3 +113,31 @@ fn effects_that_differ_only_in_a_lists_order_are_not_alike() {
         flow.expect_effect([2, 1]);
     });
 }
+
+#[test]
+fn a_failures_timeline_shows_a_large_state_as_what_changed() {
+    let report = failure_of(|| {
+        let flow = Flow::new(|| ChangeNotifier::new(board()));
+        let edits: [fn(&mut Board); 4] = [
+            |board| (board.owner, board.tasks[70].done) = ("host", true),
+            |board| _ = board.tasks.remove(3),
+            |board| board.tasks.push(board.tasks[0].clone()),
+            |_| (),
+        ];
+        edits
+            .into_iter()
+            .for_each(|edit| flow.source().update(edit));
+    });
+    let states = report
+        .lines()
+        .filter_map(|line| line.strip_prefix("  0ms  state   "));
+    assert_eq!(
+        Vec::from_iter(states),
+        [
+            r#"owner: "guest" -> "host"; tasks[70].done: false -> true"#,
+            r#"tasks[3]: lost Task { id: 3, title: "task 3", done: false }"#,
+            r#"tasks[99]: new Task { id: 0, title: "task 0", done: false }"#,
+            "as before",
+        ]
+    );
+}
