@@ -2,14 +2,14 @@
 
 use std::f64::consts::SQRT_2;
 
-use kurbo::{Affine, Diagonal2, Point, Rect, RoundedRect, Shape as _};
+use kurbo::{Affine, BezPath, Diagonal2, Point, Rect, RoundedRect, Shape as _};
 use vello_cpu::color::{AlphaColor, Srgb};
 use vello_cpu::peniko::{self, Fill, ImageQuality, ImageSampler};
 use vello_cpu::{ImageSource, RenderContext, Resources};
 
 use crate::list::{BlurredBox, PlacedPaint};
 use crate::outline::{Outline, Style};
-use crate::shape::{Form, largest_radius, radii, upright};
+use crate::shape::{Form, largest_radius, map_rect, radii, upright};
 use crate::text::{GlyphRun, Strike};
 use crate::{Color, Shape};
 
@@ -112,21 +112,20 @@ impl<'a> Pen<'a> {
                 .context
                 .fill_blurred_rounded_rect(&rect, radius as f32, spread, false);
         }
-        // vello has one radius for all corners, so each quarter is drawn apart, with hard edges.
-        let Rect { x0, y0, x1, y1 } = blurred.reach().inflate(2.0, 2.0);
-        // The nudge keeps the seams off pixel centres, where neither side would be sure to win.
-        let (left, right) = (Rect::new(x0, y0, 0.013, y1), Rect::new(0.013, y0, x1, y1));
-        let (top, bottom) = (Rect::new(x0, y0, x1, 0.017), Rect::new(x0, 0.017, x1, y1));
-        let quarters = [[left, top], [right, top], [right, bottom], [left, bottom]];
-        for (halves, radius) in quarters.into_iter().zip(radii(blurred.shape)) {
-            self.context.set_aliasing_threshold(Some(127));
-            halves
-                .iter()
-                .for_each(|half| self.context.push_clip_path(&half.to_path(0.1)));
-            self.context.set_aliasing_threshold(None);
+        // vello has one radius for all corners, so each quarter is drawn apart.
+        let area = map_rect(blurred.to_device, blurred.reach())
+            .intersect(self.window)
+            .expand();
+        let quarters = [[false, false], [true, false], [true, true], [false, true]];
+        for (signs, radius) in quarters.into_iter().zip(radii(blurred.shape)) {
+            self.context.set_transform(self.to_context);
+            self.context
+                .push_clip_path(&quarter(area, blurred.to_device.inverse(), signs));
+            self.context
+                .set_transform(self.to_context * blurred.to_device);
             self.context
                 .fill_blurred_rounded_rect(&rect, radius as f32, spread, false);
-            halves.iter().for_each(|_| self.context.pop_clip());
+            self.context.pop_clip();
         }
     }
 
@@ -199,4 +198,35 @@ impl<'a> Pen<'a> {
             self.context.pop_layer();
         }
     }
+}
+
+/// The whole pixels of `area` whose centres have local coordinates of these signs. The four
+/// quarters then share no pixel and miss none, at any angle.
+fn quarter(area: Rect, to_local: Affine, positive: [bool; 2]) -> BezPath {
+    let [a, b, c, d, e, f] = to_local.as_coeffs();
+    let mut rows: Vec<Rect> = Vec::new();
+    for y in (area.y0 as i32..area.y1 as i32).map(f64::from) {
+        let (mut left, mut right) = (area.x0, area.x1);
+        let axes = [(a, c * (y + 0.5) + e), (b, d * (y + 0.5) + f)];
+        for ((slope, at_zero), positive) in axes.into_iter().zip(positive) {
+            let crossing = (-at_zero / slope).round();
+            if slope == 0.0 {
+                right = if (at_zero > 0.0) == positive {
+                    right
+                } else {
+                    area.x0
+                };
+            } else if (slope > 0.0) == positive {
+                left = left.max(crossing);
+            } else {
+                right = right.min(crossing);
+            }
+        }
+        match rows.last_mut() {
+            Some(last) if (last.x0, last.x1, last.y1) == (left, right, y) => last.y1 += 1.0,
+            _ if left < right => rows.push(Rect::new(left, y, right, y + 1.0)),
+            _ => {}
+        }
+    }
+    rows.iter().flat_map(|row| row.path_elements(0.0)).collect()
 }

@@ -184,6 +184,26 @@ impl Painter for CpuRenderer {
     fn pop_layer(&mut self, composite: &Composite<'_>, clip: &Clip) {
         let (mut pixels, bounds) = self.finish_layer();
         let placement = Affine::translate(bounds.origin().to_vec2());
+        if let Some((paint, transform)) = composite.mask {
+            self.push_layer(bounds, false);
+            let (mut pen, _) = self.pen(&Clip::rect(bounds));
+            pen.shape(
+                &bounds.into(),
+                &Style::Fill,
+                Affine::IDENTITY,
+                &PlacedPaint::new(paint, transform),
+                1.0,
+            );
+            let (mask, _) = self.finish_layer();
+            for (channel, factor) in pixels
+                .data_as_u8_slice_mut()
+                .iter_mut()
+                .zip(mask.data_as_u8_slice())
+            {
+                *channel = ((u16::from(*channel) * u16::from(*factor) + 127) / 255) as u8;
+            }
+            pixels.set_may_have_transparency(true);
+        }
         if let Some(blur) = composite.blur {
             pixels = blur::apply(pixels, blur);
         }

@@ -8,8 +8,8 @@ use kurbo::{Rect, Size};
 
 use super::device::{Device, Texture};
 
-/// The side of a shared page, which every adapter supports.
-const PAGE_SIDE: u32 = 2048;
+/// The side of a shared page, which every adapter supports. See [`Device::texture`].
+const PAGE_SIDE: u32 = 2040;
 /// Anything with more texels than this, or too long for a shared page, gets a page of its own.
 const MAX_SHARED_TEXELS: u32 = 512 * 512;
 /// A page that this many frames have not used is dropped even within the budget.

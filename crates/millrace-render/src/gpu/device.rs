@@ -162,6 +162,8 @@ impl Device {
         })
     }
 
+    /// Callers avoid sides that are powers of two: Mesa's software drivers compile a shader anew
+    /// for each mix of such sides that it reads, which would stall a frame.
     pub(super) fn texture(&self, size: Size, usage: wgpu::TextureUsages) -> Texture {
         let texture = self.raw_texture([size.width as u32, size.height as u32], FORMAT, usage);
         let view = texture.create_view(&Default::default());
@@ -249,7 +251,8 @@ impl Device {
 
 /// Every pipeline that drawing needs. What is drawn never calls for another.
 pub(super) struct Pipelines {
-    pub(super) shade: wgpu::RenderPipeline,
+    pub(super) solid: wgpu::RenderPipeline,
+    pub(super) painted: wgpu::RenderPipeline,
     pub(super) blur: wgpu::RenderPipeline,
     pub(super) table_layout: wgpu::BindGroupLayout,
 }
@@ -294,8 +297,12 @@ impl Pipelines {
             )
         };
         Self {
-            shade: pipeline(
-                "shade",
+            solid: pipeline(
+                "solid",
+                Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            ),
+            painted: pipeline(
+                "painted",
                 Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             ),
             blur: pipeline("blur", None),

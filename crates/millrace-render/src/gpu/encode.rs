@@ -14,6 +14,7 @@ use super::instance::{
 use super::layers::LayerPool;
 use super::marks::QuadWriter;
 use super::retained::Retained;
+use super::rewritten::Rewritten;
 use super::sprites::Sprites;
 use crate::blur::Blur;
 use crate::list::{Clip, Composite, Painter, Run, walk};
@@ -26,8 +27,9 @@ const MAX_WAITING_PIXELS: f64 = 8e6;
 /// All the work of one frame.
 #[derive(Default)]
 pub(super) struct Frame {
-    pub(super) instances: Vec<Instance>,
-    pub(super) table: Vec<Entry>,
+    number: u64,
+    pub(super) instances: Rewritten<Instance>,
+    pub(super) table: Rewritten<Entry>,
     pub(super) passes: Vec<Pass>,
 }
 
@@ -61,10 +63,10 @@ struct Layer {
 }
 
 impl Layer {
-    fn new(bounds: Rect) -> Self {
+    fn new(bounds: Rect, pool: &LayerPool) -> Self {
         Self {
             bounds,
-            texture_size: LayerPool::rounded(bounds.size()),
+            texture_size: pool.rounded(bounds.size()),
             texture: None,
             background: Color::TRANSPARENT,
             is_blur: false,
@@ -101,7 +103,7 @@ impl Frame {
     fn append(
         &mut self,
         layer: &mut Layer,
-        quads: &Quads,
+        quads: &mut Quads,
         offset: Vec2,
         clip: &Clip,
         atlas: &mut Atlas,
@@ -111,19 +113,22 @@ impl Frame {
         }
         let clip = self.clip_record(layer, clip);
         let placement = self.table.len() as u32;
-        self.table.push([
+        self.table.advance(1)[0] = [
             offset.x as f32,
             offset.y as f32,
             (placement + 1) as f32,
             clip as f32,
-        ]);
-        self.table.extend_from_slice(&quads.records);
+        ];
         let first = self.instances.len() as u32;
-        self.instances
-            .extend(quads.instances.iter().map(|instance| Instance {
-                placement,
-                ..*instance
-            }));
+        let records = self.table.advance(quads.records.len());
+        let instances = self.instances.advance(quads.instances.len());
+        let last_copy = quads.last_copy.replace((self.number, first, placement));
+        if last_copy != Some((self.number - 1, first, placement)) {
+            records.copy_from_slice(&quads.records);
+            for (to, from) in instances.iter_mut().zip(&quads.instances) {
+                *to = Instance { placement, ..*from };
+            }
+        }
 
         for (index, (start, bindings)) in quads.spans.iter().enumerate() {
             let end = quads
@@ -161,7 +166,7 @@ impl Frame {
             .unwrap_or_else(|| clip.scissor.inflate(1.0, 1.0).to_rounded_rect(0.0));
         let (center, size) = (rounded.center(), layer.texture_size);
         let index = self.table.len();
-        self.table.extend([
+        self.table.advance(4).copy_from_slice(&[
             entry(clip.scissor),
             entry(Rect::new(
                 layer.bounds.x0,
@@ -207,15 +212,16 @@ impl Encoder {
 
     /// Fills in `frame` and returns the texture it ends in, or `None` if it is past some limit.
     pub(super) fn encode(&mut self, list: &DisplayList, viewport: Viewport) -> Option<u32> {
-        self.frame.instances.clear();
-        self.frame.table.clear();
+        self.frame.number += 1;
+        self.frame.instances.rewind();
+        self.frame.table.rewind();
         self.frame.passes.clear();
         self.out_of_layers = false;
         self.pool.begin_frame();
         self.retained.begin_frame(viewport.scale);
         self.layers.push(Layer {
             background: viewport.background,
-            ..Layer::new(viewport.rect())
+            ..Layer::new(viewport.rect(), &self.pool)
         });
         walk(list, viewport, self);
         let root = self.finish_layer();
@@ -274,7 +280,7 @@ impl Encoder {
         let layer = self.layers.last_mut().expect("a frame has a layer");
         self.frame.append(
             layer,
-            &self.scratch,
+            &mut self.scratch,
             Vec2::ZERO,
             clip,
             &mut self.sprites.atlas,
@@ -287,7 +293,7 @@ impl Encoder {
         let bounds = (source.bounds.size() * scale).ceil().to_rect();
         self.layers.push(Layer {
             is_blur: true,
-            ..Layer::new(bounds)
+            ..Layer::new(bounds, &self.pool)
         });
         let ink = source.ink(Affine::scale(scale), 1.0);
         self.add(&Clip::rect(bounds), |writer| {
@@ -334,7 +340,7 @@ impl Painter for Encoder {
             let beneath = &self.layers[self.layers.len() - 1];
             beneath.ink(Affine::translate(beneath.bounds.origin().to_vec2()), 1.0)
         });
-        self.layers.push(Layer::new(bounds));
+        self.layers.push(Layer::new(bounds, &self.pool));
         if let Some(ink) = seed {
             self.add(&Clip::rect(bounds), |writer| {
                 writer.quads.push(bounds, Coverage::Full, None, None, &ink)
@@ -355,9 +361,17 @@ impl Painter for Encoder {
             scissor: clip.scissor.intersect(bounds),
             ..*clip
         };
-        let beneath = self.add(&clip, |writer| match composite.shape {
-            Some((shape, transform)) => writer.fill(shape, transform, &ink),
-            None => writer.quads.push(bounds, Coverage::Full, None, None, &ink),
+        let beneath = self.add(&clip, |writer| match (composite.mask, composite.shape) {
+            // The shader multiplies mask by paint, so here the layer takes the mask's part.
+            (Some((paint, transform)), _) => {
+                let ink = writer.ink(paint, transform, bounds);
+                let mask = layer
+                    .texture
+                    .map(|texture| (TextureId::Layer(texture), [0, 0]));
+                writer.quads.push(bounds, Coverage::Mask, None, mask, &ink);
+            }
+            (None, Some((shape, transform))) => writer.fill(shape, transform, &ink),
+            (None, None) => writer.quads.push(bounds, Coverage::Full, None, None, &ink),
         });
         beneath.wait_for(&layer);
         if beneath.waiting.1 > MAX_WAITING_PIXELS {

@@ -48,7 +48,7 @@ pub(super) enum TextureId {
     Layer(u32),
 }
 
-/// The textures that some quads read. `None` means that any will do.
+/// The textures that some quads read. With no mask any will do; with no paint they are solid.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Bindings {
     pub(super) mask: Option<TextureId>,
@@ -58,14 +58,10 @@ pub(super) struct Bindings {
 impl Bindings {
     /// Takes on `other`'s needs as well, if one draw call can serve both.
     pub(super) fn absorb(&mut self, other: Self) -> bool {
-        let agree =
-            |a: Option<TextureId>, b: Option<TextureId>| a.is_none() || b.is_none() || a == b;
-        let fits = agree(self.mask, other.mask) && agree(self.paint, other.paint);
+        let masks_agree = self.mask.zip(other.mask).is_none_or(|(a, b)| a == b);
+        let fits = masks_agree && self.paint == other.paint;
         if fits {
-            *self = Self {
-                mask: self.mask.or(other.mask),
-                paint: self.paint.or(other.paint),
-            };
+            self.mask = self.mask.or(other.mask);
         }
         fits
     }
@@ -136,6 +132,8 @@ pub(super) struct Quads {
     pub(super) records: Vec<Entry>,
     /// Where each stretch of instances starts, and the textures it reads.
     pub(super) spans: smallvec::SmallVec<[(u32, Bindings); 1]>,
+    /// The frame that they were last copied into, and where their instances and records went.
+    pub(super) last_copy: Option<(u64, u32, u32)>,
 }
 
 impl Quads {
@@ -143,6 +141,7 @@ impl Quads {
         self.instances.clear();
         self.records.clear();
         self.spans.clear();
+        self.last_copy = None;
     }
 
     /// Declares what the next instances read.
@@ -156,18 +155,18 @@ impl Quads {
         }
     }
 
-    /// Adds a quad. `quad` is in whole pixels; `mask` is a page and a texel in it.
+    /// Adds a quad. `quad` is in whole pixels; `mask` is a texture and a texel in it.
     pub(super) fn push(
         &mut self,
         quad: Rect,
         coverage: Coverage,
         shape: Option<&BoxRecord>,
-        mask: Option<(u32, [u16; 2])>,
+        mask: Option<(TextureId, [u16; 2])>,
         ink: &Ink,
     ) {
         let paint = ink.texture.map(|sampling| sampling.texture);
         self.bind(Bindings {
-            mask: mask.map(|(page, _)| TextureId::Page(page)),
+            mask: mask.map(|(texture, _)| texture),
             paint,
         });
         let paint_kind = ink

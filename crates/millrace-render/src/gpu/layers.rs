@@ -5,7 +5,8 @@ use kurbo::Size;
 use super::device::{Device, Texture};
 
 /// Sizes are rounded up to this, so that a layer that moves or grows keeps its texture.
-const GRAIN: f64 = 64.0;
+/// No multiple of it is a power of two; see [`Device::texture`].
+const GRAIN: f64 = 48.0;
 /// A texture that this many frames have not used is dropped.
 const IDLE_FRAMES: u64 = 8;
 /// A frame that needs more bytes of layers than this is left to the CPU.
@@ -33,8 +34,10 @@ impl LayerPool {
     }
 
     /// The size of the texture for a layer of `size`.
-    pub(super) fn rounded(size: Size) -> Size {
-        (size / GRAIN).ceil() * GRAIN
+    pub(super) fn rounded(&self, size: Size) -> Size {
+        let limit = f64::from(self.gpu.max_side);
+        let round = |side: f64| ((side / GRAIN).ceil() * GRAIN).min(limit.max(side));
+        Size::new(round(size.width), round(size.height))
     }
 
     /// Frees every texture, and drops those that have long been idle.

@@ -11,7 +11,7 @@ use crate::list::{BlurredBox, Draw, Mark, PlacedPaint};
 use crate::outline::Style;
 use crate::shape::{Form, crop, has_area, largest_radius, map_rect, radii, upright};
 use crate::text::{GlyphRun, Strike};
-use crate::{Color, Shape};
+use crate::{Color, Paint, Shape};
 
 /// Larger boxes, in device pixels, would lose precision in the shader, and become masks.
 const MAX_BOX_SIDE: f64 = 65_536.0;
@@ -38,16 +38,8 @@ impl QuadWriter<'_> {
                 let Some(area) = self.area(style.bounds(shape), transform) else {
                     return;
                 };
-                let (tint, texture) = match PlacedPaint::new(paint, transform) {
-                    PlacedPaint::Solid(color) => (color.premultiplied(), None),
-                    PlacedPaint::Gradient(gradient, at) => {
-                        ([255; 4], self.sprites.gradient(gradient, at))
-                    }
-                    PlacedPaint::Image(image, at) => {
-                        ([255; 4], self.sprites.image(image, at, area))
-                    }
-                };
-                self.shape_within(area, shape, style, transform, &Ink { tint, texture });
+                let ink = self.ink(paint, transform, area);
+                self.shape_within(area, shape, style, transform, &ink);
             }
             Mark::Shadow {
                 shape,
@@ -59,6 +51,16 @@ impl QuadWriter<'_> {
                 .iter()
                 .for_each(|run| self.text(run, glyphs.bounds, transform, scale)),
         }
+    }
+
+    /// Prepares `paint` for quads within `area`.
+    pub(super) fn ink(&mut self, paint: &Paint, transform: Affine, area: Rect) -> Ink {
+        let (tint, texture) = match PlacedPaint::new(paint, transform) {
+            PlacedPaint::Solid(color) => (color.premultiplied(), None),
+            PlacedPaint::Gradient(gradient, at) => ([255; 4], self.sprites.gradient(gradient, at)),
+            PlacedPaint::Image(image, at) => ([255; 4], self.sprites.image(image, at, area)),
+        };
+        Ink { tint, texture }
     }
 
     pub(super) fn fill(&mut self, shape: &Shape, transform: Affine, ink: &Ink) {
@@ -151,7 +153,9 @@ impl QuadWriter<'_> {
             } else {
                 Coverage::Full
             };
-            let mask = tile.region.map(|region| (region.page, region.at));
+            let mask = tile
+                .region
+                .map(|region| (TextureId::Page(region.page), region.at));
             self.quads.push(
                 tile.rect + area.origin().to_vec2(),
                 coverage,

@@ -7,6 +7,7 @@ mod instance;
 mod layers;
 mod marks;
 mod retained;
+mod rewritten;
 mod sprites;
 mod submit;
 mod supervisor;

@@ -121,31 +121,41 @@ fn shadow_coverage(point: vec2<f32>, box: vec4<f32>, radius: f32) -> f32 {
     return 0.5 * edges.z * (edges.x - edges.y);
 }
 
-@fragment
-fn shade(in: Varyings) -> @location(0) vec4<f32> {
+// The tint, within the quad's mask or box and within the clip.
+fn covered(in: Varyings) -> vec4<f32> {
     var color = in.tint;
     let coverage = u32(in.clip_and_kinds.z);
-    let point = in.box_and_paint.xy;
-    let radius = nearest_radius(point, in.radii);
     if coverage == MASK {
         color *= textureLoad(masks, vec2<i32>(in.mask_and_clip.xy), 0);
     } else if coverage == BOX {
+        let point = in.box_and_paint.xy;
+        let radius = nearest_radius(point, in.radii);
         let width = in.box.z;
         let hole = box_coverage(point, max(in.box.xy - width, vec2(0.0)), max(radius - width, 0.0));
         color *= saturate(box_coverage(point, in.box.xy, radius) - hole);
-    } else if coverage == SHADOW {
-        color *= saturate(shadow_coverage(point, in.box, radius));
     }
-
-    let paint = u32(in.clip_and_kinds.w);
-    if paint != SOLID {
-        let unit = select(in.box_and_paint.zw, vec2(length(in.box_and_paint.zw)), paint == RADIAL);
-        let position = mix(in.paint_region.xy, in.paint_region.zw, saturate(unit));
-        color *= textureSampleLevel(paints, bilinear, position, 0.0);
-    }
-
     let in_clip = in.mask_and_clip.zw;
     return color * box_coverage(in_clip, in.clip_and_kinds.xy, nearest_radius(in_clip, in.clip_radii));
+}
+
+// Shadows and paints are the dear parts, and never meet. They have a pipeline each, because a
+// software adapter runs every branch for every pixel.
+@fragment
+fn solid(in: Varyings) -> @location(0) vec4<f32> {
+    var color = covered(in);
+    if u32(in.clip_and_kinds.z) == SHADOW {
+        let point = in.box_and_paint.xy;
+        color *= saturate(shadow_coverage(point, in.box, nearest_radius(point, in.radii)));
+    }
+    return color;
+}
+
+@fragment
+fn painted(in: Varyings) -> @location(0) vec4<f32> {
+    let is_radial = u32(in.clip_and_kinds.w) == RADIAL;
+    let unit = select(in.box_and_paint.zw, vec2(length(in.box_and_paint.zw)), is_radial);
+    let position = mix(in.paint_region.xy, in.paint_region.zw, saturate(unit));
+    return covered(in) * textureSampleLevel(paints, bilinear, position, 0.0);
 }
 
 fn texel(position: vec2<f32>, last: vec2<f32>) -> vec4<f32> {

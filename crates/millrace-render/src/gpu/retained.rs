@@ -10,18 +10,17 @@ use crate::list::Run;
 
 /// How far past what can be seen a run is encoded, so that it can scroll a while unchanged.
 const MARGIN: f64 = 128.0;
-/// How many emptied buffers are kept for new runs.
-const MAX_SPARE: usize = 4096;
+/// When a scene has shrunk by more runs than this, its memory is given back.
+const MAX_VACANT: usize = 4096;
 
 #[derive(Default)]
 struct Encoded {
     quads: Quads,
     transform: Affine,
-    /// The part that was encoded. Empty until it has been.
+    /// The part that was encoded.
     window: Rect,
     /// Whether all of the run was in the window.
     whole: bool,
-    last_used: u64,
 }
 
 impl Encoded {
@@ -39,8 +38,12 @@ impl Encoded {
 
 #[derive(Default)]
 pub(super) struct Retained {
-    runs: FxHashMap<(u64, usize), Encoded>,
-    spare: Vec<Quads>,
+    /// For each run, the last frame that drew it and its place in `store`. Entries are small, as
+    /// every frame looks at them all.
+    runs: FxHashMap<(u64, usize), (u64, usize)>,
+    store: Vec<Encoded>,
+    /// Places in `store` whose buffers a new run can take over.
+    vacant: Vec<usize>,
     scale: f64,
     frame: u64,
     pub(super) encoded: usize,
@@ -62,16 +65,20 @@ impl Retained {
         run: &Run<'_>,
         scissor: Rect,
         sprites: &mut Sprites,
-    ) -> (&Quads, Vec2) {
-        let fresh = || Encoded {
-            quads: self.spare.pop().unwrap_or_default(),
-            ..Encoded::default()
-        };
-        let encoded = self.runs.entry(run.key).or_insert_with(fresh);
-        encoded.last_used = self.frame;
-        if let Some(offset) = encoded.offset_for(run, scissor) {
+    ) -> (&mut Quads, Vec2) {
+        let mut is_new = false;
+        let (last_used, place) = self.runs.entry(run.key).or_insert_with(|| {
+            is_new = true;
+            let place = self.vacant.pop().unwrap_or(self.store.len());
+            self.store
+                .resize_with(self.store.len().max(place + 1), Encoded::default);
+            (0, place)
+        });
+        *last_used = self.frame;
+        let encoded = &mut self.store[*place];
+        if !is_new && let Some(offset) = encoded.offset_for(run, scissor) {
             self.reused += 1;
-            return (&encoded.quads, offset);
+            return (&mut encoded.quads, offset);
         }
         self.encoded += 1;
         let window = scissor.inflate(MARGIN, MARGIN);
@@ -86,19 +93,24 @@ impl Retained {
         for (draw, transform) in run.visible(window) {
             writer.draw(draw, transform, self.scale);
         }
-        (&encoded.quads, Vec2::ZERO)
+        (&mut encoded.quads, Vec2::ZERO)
     }
 
     /// Forgets the runs that this frame did not draw.
     pub(super) fn end_frame(&mut self) {
+        let already_vacant = self.vacant.len();
         let stale = self
             .runs
-            .extract_if(|_, encoded| encoded.last_used != self.frame);
-        self.spare.extend(stale.map(|(_, encoded)| encoded.quads));
-        self.spare.truncate(MAX_SPARE);
+            .extract_if(|_, (last_used, _)| *last_used != self.frame);
+        self.vacant.extend(stale.map(|(_, (_, place))| place));
+        // Handing places out in order keeps the next frame's memory accesses in order too.
+        self.vacant[already_vacant..].sort_unstable_by_key(|place| std::cmp::Reverse(*place));
+        if self.vacant.len() > MAX_VACANT + 2 * self.runs.len() {
+            self.clear();
+        }
     }
 
     pub(super) fn clear(&mut self) {
-        self.runs.clear();
+        (self.runs, self.store, self.vacant) = Default::default();
     }
 }

@@ -98,7 +98,7 @@ impl Submitter {
         Self {
             instances: instance_buffer(&gpu, 1024),
             table: table(&gpu, &pipelines, &sampler, 4),
-            blank: gpu.texture(Size::new(1.0, 1.0), wgpu::TextureUsages::COPY_DST),
+            blank: gpu.texture(Size::new(3.0, 3.0), wgpu::TextureUsages::COPY_DST),
             gpu,
             pipelines,
             sampler,
@@ -124,20 +124,15 @@ impl Submitter {
         if rows as u32 > self.table.0.height() {
             self.table = table(&self.gpu, &self.pipelines, &self.sampler, rows as u32);
         }
-        frame.table.resize(rows * TABLE_WIDTH, [0.0; 4]);
+        frame.table.advance(rows * TABLE_WIDTH - frame.table.len());
         let (size, stride) = (
             [TABLE_WIDTH as u32, rows as u32],
             TABLE_WIDTH * size_of::<Entry>(),
         );
-        self.gpu.write(
-            &self.table.0,
-            [0, 0],
-            size,
-            bytemuck::cast_slice(&frame.table),
-            stride,
-        );
+        self.gpu
+            .write(&self.table.0, [0, 0], size, frame.table.bytes(), stride);
 
-        let bytes: &[u8] = bytemuck::cast_slice(&frame.instances);
+        let bytes = frame.instances.bytes();
         if bytes.len() as u64 > self.instances.size() {
             self.instances = instance_buffer(&self.gpu, frame.instances.len());
         }
@@ -158,14 +153,15 @@ impl Submitter {
             None => &self.blank.binding,
         };
         let mut render = begin_pass(commands, &encoder.pool.texture(pass.target).view, load);
-        render.set_pipeline(if pass.is_blur {
-            &self.pipelines.blur
-        } else {
-            &self.pipelines.shade
-        });
+
         render.set_bind_group(0, &self.table.1, &[]);
         render.set_vertex_buffer(0, self.instances.slice(..));
         for batch in &pass.batches {
+            render.set_pipeline(match batch.bindings.paint {
+                _ if pass.is_blur => &self.pipelines.blur,
+                Some(_) => &self.pipelines.painted,
+                None => &self.pipelines.solid,
+            });
             render.set_bind_group(1, binding(batch.bindings.mask), &[]);
             render.set_bind_group(2, binding(batch.bindings.paint), &[]);
             render.draw(0..4, batch.instances.clone());

@@ -2,8 +2,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use kurbo::{Affine, Point, Rect, Stroke, Vec2};
+use smallvec::SmallVec;
 
-use super::{Content, DisplayList, Draw, Effect, Mark, Op, Slot};
+use super::{Content, DisplayList, Draw, Effect, Mark, Op, Slot, Sublists};
 use crate::outline::Style;
 use crate::shape::{FAR, Form, grow, has_area, is_usable, map_rect};
 use crate::{Color, Image, Paint, Paragraph, Shadow, Shape, blur};
@@ -28,12 +29,13 @@ const RUN_LENGTH: usize = 64;
 /// ```
 #[derive(Default)]
 pub struct Canvas {
-    ops: Vec<Op>,
-    draws: Vec<Draw>,
+    // Most lists are a row or a label, and there may be thousands, so these start inline.
+    ops: SmallVec<[Op; 1]>,
+    draws: SmallVec<[Draw; 4]>,
     sublists: Vec<DisplayList>,
     groups: usize,
     transform: Affine,
-    pushed: Vec<Pushed>,
+    pushed: SmallVec<[Pushed; 2]>,
 }
 
 enum Pushed {
@@ -204,6 +206,12 @@ impl Canvas {
         }
     }
 
+    /// Multiplies what follows, as one picture, by `paint`, in colour and in alpha. A gradient from
+    /// white to transparent fades it out; over white text, any gradient colours the letters.
+    pub fn push_mask(&mut self, paint: impl Into<Paint>) {
+        self.push_effect(Effect::Mask(paint.into()));
+    }
+
     /// Blurs what follows. `sigma` is the Gaussian's standard deviation.
     pub fn push_blur(&mut self, sigma: f64) {
         if sigma > 0.0 {
@@ -248,12 +256,20 @@ impl Canvas {
     /// Ends any open pushes and returns the list.
     pub fn finish(mut self) -> DisplayList {
         self.pop_to(0);
+        let draws = if self.draws.spilled() {
+            self.draws.into_boxed_slice()
+        } else {
+            // `into_boxed_slice` would allocate room for four, and then shrink it.
+            let mut exact = Vec::with_capacity(self.draws.len());
+            exact.extend(self.draws.drain(..));
+            exact.into_boxed_slice()
+        };
         let content = Content {
             id: crate::fresh_id(),
             ops: self.ops,
-            draws: self.draws,
+            draws,
         };
-        DisplayList::new(Arc::new(content), self.sublists)
+        DisplayList::new(Arc::new(content), Sublists::new(self.sublists))
     }
 
     fn push_effect(&mut self, effect: Effect) {
@@ -291,11 +307,7 @@ impl Canvas {
             return;
         }
         let (bounds, index) = (map_rect(transform, bounds), self.draws.len());
-        if index == 0 {
-            // Most lists are a row or a label, and there may be thousands of them.
-            self.draws.reserve_exact(1);
-            self.ops.reserve_exact(1);
-        }
+
         self.draws.push(Draw {
             mark,
             transform,

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod draw;
+mod sublists;
 mod walk;
 
 use std::fmt;
@@ -9,13 +10,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kurbo::{Affine, Rect};
+use smallvec::SmallVec;
 
 pub use canvas::Canvas;
 pub(crate) use draw::{BlurredBox, Draw, Mark, PlacedPaint};
 pub(crate) use walk::{Clip, Composite, Painter, Run, walk};
 
+use self::sublists::Sublists;
 use crate::shape::{has_area, map_rect, mean_scale};
-use crate::{Shape, blur};
+use crate::{Paint, Shape, blur};
 
 /// Finished drawing, made by a [`Canvas`]. It never changes, and clones are cheap.
 ///
@@ -39,7 +42,7 @@ impl Slot {
 #[derive(Default)]
 struct Node {
     content: Arc<Content>,
-    sublists: Vec<DisplayList>,
+    sublists: Sublists,
     /// The extent of each [`Op::Push`]'s contents, before its effect.
     groups: Vec<Extent>,
     extent: Extent,
@@ -49,8 +52,8 @@ struct Node {
 #[derive(Default)]
 struct Content {
     id: u64,
-    ops: Vec<Op>,
-    draws: Vec<Draw>,
+    ops: SmallVec<[Op; 1]>,
+    draws: Box<[Draw]>,
 }
 
 /// Transforms and bounds are all in the list's own coordinates.
@@ -75,6 +78,7 @@ enum Op {
 enum Effect {
     Clip(Shape),
     Opacity(f64),
+    Mask(Paint),
     Blur(f64),
     Backdrop(Shape, f64),
 }
@@ -99,14 +103,14 @@ impl Extent {
 }
 
 impl DisplayList {
-    fn new(content: Arc<Content>, sublists: Vec<DisplayList>) -> Self {
+    fn new(content: Arc<Content>, sublists: Sublists) -> Self {
         let (mut groups, mut open) = (Vec::new(), Vec::new());
         let mut extent = Extent::default();
         for op in &content.ops {
             match op {
                 Op::Draws { bounds, .. } => extent.add(*bounds, false),
                 Op::Sublist { slot, transform } => {
-                    let inner = sublists[*slot].0.extent;
+                    let inner = sublists.get(*slot).extent;
                     if has_area(inner.bounds) {
                         extent.add(map_rect(*transform, inner.bounds), inner.reads_backdrop);
                     }
@@ -143,9 +147,9 @@ impl DisplayList {
         !has_area(self.bounds())
     }
 
-    /// The lists drawn directly by this one, by [`Slot::index`].
-    pub fn sublists(&self) -> &[DisplayList] {
-        &self.0.sublists
+    /// The lists drawn directly by this one, in the order of their slots.
+    pub fn sublists(&self) -> impl Iterator<Item = &DisplayList> {
+        self.0.sublists.lists()
     }
 
     /// A copy with some sub-lists replaced, which shares this list's own recording and the work
@@ -178,8 +182,8 @@ impl DisplayList {
         let mut sublists = self.0.sublists.clone();
         let mut same_extents = true;
         for (Slot(index), list) in changes {
-            same_extents &= sublists[index].0.extent == list.0.extent;
-            sublists[index] = list;
+            same_extents &= sublists.get(index).extent == list.0.extent;
+            sublists.set(index, list);
         }
         if same_extents {
             let (content, groups) = (content.clone(), groups.clone());
@@ -208,25 +212,13 @@ impl Effect {
                 Extent { bounds, ..inner }
             }
             Self::Opacity(0.0) => Extent::default(),
-            Self::Opacity(_) => inner,
+            Self::Opacity(_) | Self::Mask(_) => inner,
             Self::Blur(sigma) => {
                 let reach = sigma * mean_scale(transform) * blur::REACH;
                 Extent {
                     bounds: inner.bounds.inflate(reach, reach),
                     ..inner
                 }
-            }
-        }
-    }
-}
-
-/// Drops without recursion, as lists may nest thousands deep.
-impl Drop for Node {
-    fn drop(&mut self) {
-        let mut orphans = std::mem::take(&mut self.sublists);
-        while let Some(DisplayList(list)) = orphans.pop() {
-            if let Some(mut node) = Arc::into_inner(list) {
-                orphans.append(&mut node.sublists);
             }
         }
     }
@@ -244,7 +236,7 @@ impl fmt::Debug for DisplayList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("DisplayList")
             .field("draws", &self.0.content.draws.len())
-            .field("sublists", &self.0.sublists.len())
+            .field("sublists", &self.sublists().count())
             .field("bounds", &self.bounds())
             .finish()
     }

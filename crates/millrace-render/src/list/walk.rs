@@ -6,7 +6,7 @@ use super::{DisplayList, Draw, Effect, Extent, Node, Op};
 use crate::shape::{
     Form, crop, has_area, is_usable, largest_radius, map_rect, mean_scale, meets, upright,
 };
-use crate::{Shape, Viewport, blur};
+use crate::{Paint, Shape, Viewport, blur};
 
 /// Layers reach at most this far outside the target, to gather what a blur brings in.
 const OVERSCAN: f64 = blur::MAX_SIGMA * blur::REACH;
@@ -27,7 +27,9 @@ pub(crate) struct Run<'a> {
     /// The same in every frame that draws these draws.
     #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     pub(crate) key: (u64, usize),
-    draws: &'a [Draw],
+    node: &'a Node,
+    /// The index of the run's [`Op::Draws`].
+    op: usize,
     pub(crate) transform: Affine,
     /// Holds all of the run's ink.
     #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
@@ -38,7 +40,12 @@ impl<'a> Run<'a> {
     /// The draws that may touch `window`, each with its transform to device pixels.
     pub(crate) fn visible(&self, window: Rect) -> impl Iterator<Item = (&'a Draw, Affine)> {
         let (transform, window) = (self.transform, window.inflate(SLACK, SLACK));
-        (self.draws.iter())
+        let draws = match &self.node.content.ops[self.op] {
+            Op::Draws { range, .. } => &self.node.content.draws[range.clone()],
+            _ => &[],
+        };
+        draws
+            .iter()
             .filter(move |draw| meets(map_rect(transform, draw.bounds), window))
             .map(move |draw| (draw, transform * draw.transform))
             .filter(|(_, transform)| is_usable(*transform))
@@ -89,6 +96,8 @@ pub(crate) struct Composite<'a> {
     /// Only this much of the layer is painted.
     pub(crate) shape: Option<(&'a Shape, Affine)>,
     pub(crate) opacity: f64,
+    /// The layer is multiplied by this.
+    pub(crate) mask: Option<(&'a Paint, Affine)>,
     pub(crate) blur: Option<blur::Blur>,
 }
 
@@ -131,15 +140,15 @@ pub(crate) fn walk(list: &DisplayList, viewport: Viewport, painter: &mut impl Pa
         };
         at.next += 1;
         match op {
-            Op::Draws { range, bounds } => {
+            Op::Draws { bounds, .. } => {
                 let bounds = map_rect(at.transform, *bounds).inflate(SLACK, SLACK);
                 if meets(bounds, walk.clip.scissor) {
-                    let key = (at.node.content.id, range.start);
-                    let draws = &at.node.content.draws[range.clone()];
+                    let (node, op) = (at.node, at.next - 1);
                     walk.painter.draw(
                         &Run {
-                            key,
-                            draws,
+                            key: (node.content.id, op),
+                            node,
+                            op,
                             transform: at.transform,
                             bounds,
                         },
@@ -148,10 +157,25 @@ pub(crate) fn walk(list: &DisplayList, viewport: Viewport, painter: &mut impl Pa
                 }
             }
             Op::Sublist { slot, transform } => {
-                let node = &*at.node.sublists[*slot].0;
+                let sublist = at.node.sublists.get(*slot);
+                let node = &*sublist.list.0;
                 let transform = walk.snap(at.transform * *transform);
-                let bounds = map_rect(transform, node.extent.bounds).inflate(SLACK, SLACK);
-                if meets(bounds, walk.clip.scissor) && is_usable(transform) {
+                let bounds = map_rect(transform, sublist.extent.bounds).inflate(SLACK, SLACK);
+                if !meets(bounds, walk.clip.scissor) || !is_usable(transform) {
+                    continue;
+                }
+                if let Some(id) = sublist.sole_run {
+                    walk.painter.draw(
+                        &Run {
+                            key: (id, 0),
+                            node,
+                            op: 0,
+                            transform,
+                            bounds,
+                        },
+                        &walk.clip,
+                    );
+                } else {
                     parents.push(std::mem::replace(
                         &mut at,
                         Cursor {
@@ -199,6 +223,7 @@ impl<'a, P: Painter> Walk<'a, '_, P> {
         let mut composite = Composite {
             shape: None,
             opacity: 1.0,
+            mask: None,
             blur: None,
         };
         let device_sigma = |sigma: f64| (sigma * mean_scale(transform)).min(blur::MAX_SIGMA);
@@ -212,6 +237,7 @@ impl<'a, P: Painter> Walk<'a, '_, P> {
             }
             Effect::Opacity(0.0) => return false,
             Effect::Opacity(opacity) => composite.opacity = *opacity,
+            Effect::Mask(paint) => (composite.mask, seeded) = (Some((paint, transform)), false),
             Effect::Blur(sigma) | Effect::Backdrop(_, sigma)
                 if device_sigma(*sigma) < blur::MIN_SIGMA =>
             {

@@ -74,6 +74,7 @@ pub(crate) fn scenes() -> Vec<(&'static str, DisplayList)> {
         ("transforms", transforms),
         ("clips", clips),
         ("opacity", opacity),
+        ("masks", masks),
         ("blur", blur),
         ("backdrop", backdrop),
         ("sublists", sublists),
@@ -368,6 +369,27 @@ fn opacity(c: &mut Canvas) {
     c.push_opacity(0.5);
     c.fill(rect(140.0, 40.0, 110.0, 100.0), PURPLE);
     c.fill(star((250.0, 120.0), 60.0), GOLD);
+}
+
+fn masks(c: &mut Canvas) {
+    c.push_mask(Gradient::linear(
+        (0.0, 20.0),
+        (0.0, 110.0),
+        [(0.0, Color::WHITE), (1.0, Color::TRANSPARENT)],
+    ));
+    stripes(c);
+    c.pop();
+    c.push_mask(Gradient::linear(
+        (20.0, 0.0),
+        (300.0, 0.0),
+        [(0.0, RED), (1.0, TEAL)],
+    ));
+    label(
+        c,
+        "Gradient",
+        TextStyle::new().size(70.0).color(Color::WHITE),
+        (20.0, 110.0),
+    );
 }
 
 fn blur(c: &mut Canvas) {

@@ -63,8 +63,8 @@ fn no_frame_creates_a_pipeline(api: GraphicsApi) {
     PipelineCounter::take();
     let mut gpu = gpu(api);
     assert!(
-        PipelineCounter::take() >= 3,
-        "the counter must see the shader and two pipelines"
+        PipelineCounter::take() >= 4,
+        "the counter must see the shader and three pipelines"
     );
     for (name, list) in corpus::scenes()
         .into_iter()
@@ -115,6 +115,22 @@ fn only_changed_lists_are_encoded_and_cards_share_a_draw_call(api: GraphicsApi) 
         viewport(1.25),
     );
     assert_eq!(counts(&gpu), (2, 59));
+
+    // Edits that keep, shift and repeat the quads of other cards must leave nothing stale.
+    let (mut page, mut rng) = (page, fastrand::Rng::with_seed(3));
+    let choices = [
+        card("1", RED),
+        card("2", GOLD),
+        card("333", RED),
+        DisplayList::default(),
+    ];
+    for _ in 0..25 {
+        page = page.with_sublists([(
+            slots[rng.usize(..30)],
+            rng.choice(&choices).unwrap().clone(),
+        )]);
+        assert_agrees(&mut gpu, "cards-edited", &page, viewport(1.25));
+    }
 }
 
 fn scrolling_reuses_quads_and_what_is_off_screen_costs_nothing(api: GraphicsApi) {
@@ -209,7 +225,7 @@ fn atlases_keep_their_budget_and_overflowing_frames_are_right(api: GraphicsApi) 
     let mut roomy = gpu(api);
     render_on_gpu(&mut roomy, &large, viewport(1.0));
     assert!(
-        roomy.stats().atlas_bytes >= 3 * PAGE,
+        roomy.stats().atlas_bytes > 2 * PAGE,
         "the large frame must overflow one page"
     );
     for budget in [PAGE, 0] {

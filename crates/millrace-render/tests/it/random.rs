@@ -114,7 +114,7 @@ impl Generator {
 
     fn fill(&mut self, c: &mut Canvas, depth: u32) {
         for _ in 0..self.rng.u8(2..8) {
-            match self.rng.u8(..if depth == 0 { 8 } else { 14 }) {
+            match self.rng.u8(..if depth == 0 { 8 } else { 15 }) {
                 0 | 1 => c.fill(self.shape(), self.paint()),
                 2 => c.border(self.shape(), self.number(0.5, 10.0), self.paint()),
                 3 => {
@@ -167,6 +167,7 @@ impl Generator {
                         9 => c.push_transform(self.transform()),
                         10 => c.push_opacity(self.number(0.0, 1.1)),
                         11 => c.push_blur(self.number(0.0, 10.0)),
+                        12 => c.push_mask(self.paint()),
                         _ => c.push_clip(self.shape()),
                     }
                     self.fill(c, depth - 1);

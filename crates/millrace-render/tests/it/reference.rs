@@ -187,6 +187,19 @@ fn a_faded_group_hides_what_it_overlaps_within_itself() {
 }
 
 #[test]
+fn a_mask_multiplies_colour_and_alpha() {
+    let frame = draw(|c| {
+        c.fill(rect(0.0, 0.0, 100.0, 100.0), Color::BLACK);
+        c.push_mask(Color::rgb(255, 128, 0).with_alpha(0.5));
+        c.fill(rect(0.0, 0.0, 50.0, 50.0), Color::rgb(200, 200, 200));
+    });
+    assert_eq!(
+        (frame.pixel(9, 9), frame.pixel(60, 60)),
+        (Some(Color::rgb(100, 50, 0)), Some(Color::BLACK))
+    );
+}
+
+#[test]
 fn nested_clips_leave_what_is_inside_all_of_them() {
     let shapes: [Shape; 4] = [
         Circle::new((40.0, 50.0), 35.0).into(),
@@ -273,6 +286,26 @@ fn a_swapped_sublist_draws_as_if_recorded_afresh() {
         let [swapped, fresh] = lists.map(|list| draw(|c| _ = c.draw_list(&list, (0.0, 0.0))));
         assert!(swapped == fresh && area(&swapped) > 0.0);
     }
+}
+
+#[test]
+fn swapping_one_of_many_sublists_leaves_the_rest_and_the_original() {
+    let rows: Vec<_> = (0..100)
+        .map(|_| record(|c| c.fill(rect(0.0, 0.0, 5.0, 5.0), RED)))
+        .collect();
+    let mut canvas = Canvas::new();
+    let slots: Vec<_> = rows
+        .iter()
+        .map(|row| canvas.draw_list(row, (0.0, 0.0)))
+        .collect();
+    let (page, mut expected) = (canvas.finish(), rows.clone());
+    expected[70] = DisplayList::default();
+    assert!(
+        page.with_sublists([(slots[70], expected[70].clone())])
+            .sublists()
+            .eq(&expected)
+    );
+    assert!(page.sublists().eq(&rows));
 }
 
 #[test]
