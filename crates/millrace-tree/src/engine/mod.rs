@@ -2,6 +2,7 @@
 
 mod build;
 mod dependencies;
+mod follow;
 mod hit_test;
 mod inbox;
 mod jobs;
@@ -129,6 +130,7 @@ pub(crate) struct Tree {
     layout_queue: Vec<NodeId>,
     pub reveals: Vec<reveal::Reveal>,
     layers: paint::Layers,
+    followers: follow::Followers,
     pub blank: DisplayList,
 
     pub inbox: Arc<Inbox>,
@@ -163,6 +165,7 @@ impl Tree {
             layout_queue: Vec::new(),
             reveals: Vec::new(),
             layers: paint::Layers::default(),
+            followers: follow::Followers::new(),
             blank: DisplayList::default(),
             inbox: Arc::default(),
             jobs: jobs::Jobs::default(),

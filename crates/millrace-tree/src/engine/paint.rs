@@ -144,6 +144,12 @@ impl PaintCx<'_> {
         self.tree.element_ref(element)
     }
 
+    /// Has this object paint again in the frame in which `element` moves against it, changes size,
+    /// or is clipped, hidden or removed. That holds until it next paints.
+    pub fn follow(&mut self, element: ElementId) {
+        self.tree.follow(self.node, element);
+    }
+
     /// Tells the input method where the caret is. Call it only while holding the focus.
     pub fn set_ime_area(&mut self, area: Rect) {
         self.tree.focus.ime_area = Some((self.id(), area));
@@ -250,6 +256,7 @@ impl Tree {
             .own
             .expect("the root is a repaint boundary");
         self.layers.root = Some(layer);
+        self.repaint_followers();
         self.refresh(layer);
         self.layers.all[layer].list.clone()
     }
@@ -325,6 +332,9 @@ impl Tree {
         };
         node.paints = node.paints.wrapping_add(1);
         self.stats.painted += 1;
+        if !self.followers.is_empty() {
+            self.followers.remove(&id);
+        }
         let (element, trackers, depth) = (node.element, node.trackers.clone(), canvas.depth());
         let paint = |tree: &mut Self| match &trackers {
             None => object.paint(&mut PaintCx {
