@@ -27,7 +27,7 @@ pub fn bottom_sheet_route<T: 'static>(content: impl IntoWidget) -> Route<T> {
 /// ```
 /// # use millrace_material::*;
 /// let more = text_button("More").on_press(|cx| {
-///     show_bottom_sheet(cx, list_tile("Share").on_tap(|cx| _ = cx.pop()));
+///     show_bottom_sheet(cx, list_tile("Share").on_tap(|cx| cx.pop()));
 /// });
 /// ```
 #[track_caller]

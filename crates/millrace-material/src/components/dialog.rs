@@ -14,8 +14,8 @@ use crate::{Material, NavigatorCx, Route, styles};
 /// let delete = text_button("Delete").on_press(|cx| {
 ///     let question = dialog()
 ///         .title("Delete the draft?")
-///         .action(text_button("Keep").on_press(|cx| _ = cx.pop()))
-///         .action(text_button("Delete").on_press(|cx| _ = cx.pop_with(true)));
+///         .action(text_button("Keep").on_press(|cx| cx.pop()))
+///         .action(text_button("Delete").on_press(|cx| cx.pop_with(true)));
 ///     drop(cx.push(dialog_route::<bool>(question).on_result(|_, answer| println!("{answer:?}"))));
 /// });
 /// ```

@@ -15,7 +15,7 @@ use crate::{Material, NavigatorCx, Route, ink_well, styles};
 /// # use millrace_style::*;
 /// let menu = drawer()
 ///     .heading("Mail")
-///     .destination(Icon::Inbox, "Inbox", true, |cx| _ = cx.pop())
+///     .destination(Icon::Inbox, "Inbox", true, |cx| cx.pop())
 ///     .child(divider());
 /// ```
 pub fn drawer() -> Drawer {
