@@ -156,7 +156,8 @@ impl StatelessWidget for MaterialApp {
         if let Some(wrap) = &self.around {
             content = wrap(content);
         }
-        let content = themed(self.themes.clone(), Backdrop(crate::snackbar_host(content))).mode(self.theme_mode);
+        let content = themed(self.themes.clone(), Backdrop(crate::snackbar_host(content)))
+            .mode(self.theme_mode);
         let locale = self.choose_locale(cx);
         self.translations.scope(locale, content.into_widget())
     }

@@ -3,7 +3,9 @@ use millrace_widgets::*;
 
 use super::scaffold::Page;
 use crate::setters::{setters, style_setter};
-use crate::{IconButton, LocaleCx, Material, NavigatorCx, RouteCx, icon_button, show_drawer, styles};
+use crate::{
+    IconButton, LocaleCx, Material, NavigatorCx, RouteCx, icon_button, show_drawer, styles,
+};
 
 /// The bar at the top of a page. It begins with a menu button if its scaffold has a drawer, or
 /// else with a back button if there is a page to go back to.
@@ -49,7 +51,10 @@ impl AppBar {
 }
 
 fn implied_button(cx: &mut BuildCx) -> Option<IconButton> {
-    let button = if cx.inherited::<Page>().is_some_and(|page| page.drawer.is_some()) {
+    let button = if cx
+        .inherited::<Page>()
+        .is_some_and(|page| page.drawer.is_some())
+    {
         icon_button(Icon::Menu, cx.tr_or("millrace-menu", "Open the menu")).on_press(|cx| {
             if let Some(drawer) = cx.find::<Page>().and_then(|page| page.drawer.clone()) {
                 show_drawer(cx, drawer);
@@ -74,12 +79,14 @@ impl StatelessWidget for AppBar {
         let mut title = title.padding((indent, 0.0)).into_widget();
         if self.centered {
             // Each button takes 48 pixels; the side with fewer makes up the difference.
-            let excess = 48.0 * (self.actions.len() as f64 - f64::from(u8::from(leading.is_some())));
+            let excess =
+                48.0 * (self.actions.len() as f64 - f64::from(u8::from(leading.is_some())));
             let balance = Edges::directional(excess.max(0.0), 0.0, (-excess).max(0.0), 0.0);
             title = super::snug(title).padding(balance).into_widget();
         }
         let slot = |widget: &Widget| widget.padding((4.0, 0.0));
-        let bar = row((leading.as_ref().map(slot), title.expanded())).extend(self.actions.iter().map(slot));
+        let bar = row((leading.as_ref().map(slot), title.expanded()))
+            .extend(self.actions.iter().map(slot));
         let surface = Material::themed(styles::APP_BAR, focus(bar).group());
         semantics(surface.style(self.style.clone())).role(Role::Toolbar)
     }

@@ -88,7 +88,10 @@ impl StatelessWidget for MaterialButton {
         let (content, spacing) = match &self.icon {
             None => (label.into_widget(), BoxStyler::new()),
             Some(glyph) => (
-                (row((icon(glyph.clone()), label.flexible())).spacing(8.0).shrink()).into_widget(),
+                (row((icon(glyph.clone()), label.flexible()))
+                    .spacing(8.0)
+                    .shrink())
+                .into_widget(),
                 match self.base == styles::TEXT_BUTTON {
                     true => BoxStyler::new().padding_end(16.0),
                     false => BoxStyler::new().padding_start(16.0),

@@ -55,18 +55,25 @@ impl Dialog {
 
 impl StatelessWidget for Dialog {
     fn build(&self, cx: &mut BuildCx) -> impl IntoWidget {
-        let side = if self.icon.is_some() { TextAlign::Center } else { TextAlign::default() };
-        let glyph = (self.icon.clone()).map(|glyph| icon(glyph).color(colors::SECONDARY).into_widget());
+        let side = if self.icon.is_some() {
+            TextAlign::Center
+        } else {
+            TextAlign::default()
+        };
+        let glyph =
+            (self.icon.clone()).map(|glyph| icon(glyph).color(colors::SECONDARY).into_widget());
         let title = self.title.as_ref().map(|title| {
             let title = styled_text(cx.token(styles::DIALOG_TITLE).text_align(side), title);
             semantics(title).role(Role::Heading).merge().into_widget()
         });
         let content = (self.content.as_ref())
             .map(|content| text_defaults(cx.token(styles::DIALOG_CONTENT), content).into_widget());
-        let upper = column(Vec::from_iter([glyph, title, content].into_iter().flatten()))
-            .cross_align(CrossAlign::Stretch)
-            .spacing(16.0)
-            .shrink();
+        let upper = column(Vec::from_iter(
+            [glyph, title, content].into_iter().flatten(),
+        ))
+        .cross_align(CrossAlign::Stretch)
+        .spacing(16.0)
+        .shrink();
         let actions = (!self.actions.is_empty()).then(|| {
             (wrap(self.actions.as_slice()).spacing(8.0).run_spacing(8.0))
                 .main_align(MainAlign::End)

@@ -38,8 +38,12 @@ impl StatelessWidget for Divider {
     fn build(&self, cx: &mut BuildCx) -> impl IntoWidget {
         let (line, (start, end)) = (container(()).color(cx.token(styles::DIVIDER)), self.inset);
         match self.axis {
-            Axis::Horizontal => line.height(1.0).margin(Edges::directional(start, 0.0, end, 0.0)),
-            Axis::Vertical => line.width(1.0).margin(Edges::directional(0.0, start, 0.0, end)),
+            Axis::Horizontal => line
+                .height(1.0)
+                .margin(Edges::directional(start, 0.0, end, 0.0)),
+            Axis::Vertical => line
+                .width(1.0)
+                .margin(Edges::directional(0.0, start, 0.0, end)),
         }
     }
 }

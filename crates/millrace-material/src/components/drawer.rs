@@ -44,7 +44,9 @@ impl Drawer {
         let heading = heading.to_string();
         self.child(builder(move |cx| {
             let heading = styled_text(cx.token(styles::DRAWER_HEADING), &heading);
-            semantics(heading.padding((16.0, 18.0))).role(Role::Heading).merge()
+            semantics(heading.padding((16.0, 18.0)))
+                .role(Role::Heading)
+                .merge()
         }))
     }
 
@@ -88,14 +90,22 @@ impl StatelessWidget for Drawer {
 #[track_caller]
 pub fn drawer_route<T: 'static>(drawer: impl IntoWidget) -> Route<T> {
     // Some of the barrier always shows, to be tapped.
-    let placed = align(Alignment::CENTER_START, drawer).padding(Edges::directional(0.0, 0.0, 56.0, 0.0));
+    let placed =
+        align(Alignment::CENTER_START, drawer).padding(Edges::directional(0.0, 0.0, 56.0, 0.0));
     Route::modal(placed)
         .durations(Duration::from_millis(250), Duration::from_millis(200))
         .transition(|t, child| {
             builder(move |cx| {
                 let width = cx.window().size.width.min(DRAWER_TRAVEL);
-                let side = if cx.direction() == TextDirection::Rtl { width } else { -width };
-                translate((side * (1.0 - Curve::FAST_OUT_SLOW_IN.transform(t)), 0.0), &child)
+                let side = if cx.direction() == TextDirection::Rtl {
+                    width
+                } else {
+                    -width
+                };
+                translate(
+                    (side * (1.0 - Curve::FAST_OUT_SLOW_IN.transform(t)), 0.0),
+                    &child,
+                )
             })
         })
 }

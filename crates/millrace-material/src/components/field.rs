@@ -149,7 +149,9 @@ impl StatefulWidget for MaterialField {
             frame.error = frame.error.or(error);
             frame.around(editable.clone(), style.clone(), states, is_empty, cx)
         });
-        let field = field.focus_id(id).on_reset(move |_| controller.set_text(&first_text));
+        let field = field
+            .focus_id(id)
+            .on_reset(move |_| controller.set_text(&first_text));
         let region = PointerRegion::new(field)
             .on_hover(cx.handler_with(|state, _, over: bool| state.hovered = over));
         match self.disabled {

@@ -45,7 +45,11 @@ impl FieldFrame {
         });
 
         let mut colors = ControlColors::default();
-        colors.accent = cx.color(if self.error.is_some() { colors::ERROR } else { colors::PRIMARY });
+        colors.accent = cx.color(if self.error.is_some() {
+            colors::ERROR
+        } else {
+            colors::PRIMARY
+        });
         colors.muted = cx.color(match states.contains(WidgetStates::DISABLED) {
             true => colors::ON_SURFACE.with_alpha(0.38),
             false => colors::ON_SURFACE_VARIANT.into(),
@@ -54,18 +58,30 @@ impl FieldFrame {
         let editable = editable
             .colors(colors)
             .label(&self.label)
-            .placeholder(if shows_placeholder { self.placeholder.as_str() } else { "" })
+            .placeholder(if shows_placeholder {
+                self.placeholder.as_str()
+            } else {
+                ""
+            })
             .error(self.error.clone());
 
-        let base = if self.filled { styles::FILLED_FIELD } else { styles::OUTLINED_FIELD };
+        let base = if self.filled {
+            styles::FILLED_FIELD
+        } else {
+            styles::OUTLINED_FIELD
+        };
         let framed = style_builder(cx.token(base).merge(style), move |spec: &BoxSpec, _| {
             let (this, spec, editable) = (self.clone(), spec.clone(), editable.clone());
-            animated(f64::from(u8::from(floats)), Duration::from_millis(150), move |t, cx| {
-                this.layers(&spec, editable.clone(), states, *t, cx)
-            })
+            animated(
+                f64::from(u8::from(floats)),
+                Duration::from_millis(150),
+                move |t, cx| this.layers(&spec, editable.clone(), states, *t, cx),
+            )
             .curve(Curve::FAST_OUT_SLOW_IN)
         });
-        column((framed.states(states), under)).cross_align(CrossAlign::Start).shrink()
+        column((framed.states(states), under))
+            .cross_align(CrossAlign::Start)
+            .shrink()
     }
 
     /// The box, the text and the label, when that has floated `t` of the way up.
@@ -84,7 +100,11 @@ impl FieldFrame {
         let style = resting.color(floating.color).lerp(&floating, t);
 
         let has_label = !self.label.is_empty();
-        let drop = if self.filled && has_label { inset.min(8.0) } else { 0.0 };
+        let drop = if self.filled && has_label {
+            inset.min(8.0)
+        } else {
+            0.0
+        };
         let side = |icon: &Option<Widget>| if icon.is_some() { 4.0 } else { MARGIN };
         let editable = editable.inset(Edges::directional(
             side(&self.leading),
@@ -103,14 +123,20 @@ impl FieldFrame {
         let resting_at = Point::new(margin(&self.leading), inset);
         let floating_at = match self.filled {
             true => Point::new(resting_at.x, 8.0),
-            false => Point::new(MARGIN, -floating.size * floating.line_height.unwrap_or(1.3) / 2.0),
+            false => Point::new(
+                MARGIN,
+                -floating.size * floating.line_height.unwrap_or(1.3) / 2.0,
+            ),
         };
         let at = resting_at.lerp(floating_at, t);
         // The field itself says its label to a screen reader, and takes the presses on it.
         let label = has_label.then(|| {
             let label = text(&self.label).style(style).no_wrap().ellipsis();
-            let label = ignore_pointer(semantics(label).exclude_descendants(true));
-            positioned(label).start(at.x).end(margin(&self.trailing)).top(at.y)
+            let label = ignore_pointer(true, semantics(label).exclude_descendants(true));
+            positioned(label)
+                .start(at.x)
+                .end(margin(&self.trailing))
+                .top(at.y)
         });
         let gap = (has_label && t > 0.0).then(|| {
             let paragraph = (cx.fonts()).paragraph(&self.label, &floating, ParagraphStyle::new());
@@ -123,13 +149,18 @@ impl FieldFrame {
         let (filled, direction) = (self.filled, cx.direction());
         let edge = custom_paint(move |canvas, size| match border {
             Some(Border { width, color }) if filled => {
-                canvas.fill(Rect::new(0.0, size.height - width, size.width, size.height), color);
+                canvas.fill(
+                    Rect::new(0.0, size.height - width, size.width, size.height),
+                    color,
+                );
             }
             Some(border) => paint_outline(canvas, size, &outline, border, gap, direction),
             None => {}
         });
         let content = bare.container(row((leading, editable.expanded(), trailing)));
-        stack((edge.over(content), label)).no_clip().padding(outside)
+        stack((edge.over(content), label))
+            .no_clip()
+            .padding(outside)
     }
 }
 

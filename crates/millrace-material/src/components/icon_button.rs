@@ -137,7 +137,10 @@ impl StatelessWidget for FloatingButton {
         };
         let (glyph, ink) = (icon(self.glyph.clone()), self.ink.clone());
         let (content, ink) = match self.form {
-            Form::Extended => (snug(row((glyph, text(&self.label))).spacing(12.0).shrink()), ink),
+            Form::Extended => (
+                snug(row((glyph, text(&self.label))).spacing(12.0).shrink()),
+                ink,
+            ),
             _ => (snug(glyph), ink.label(&self.label)),
         };
         let surface = Material::themed(styles::FLOATING_BUTTON, content);

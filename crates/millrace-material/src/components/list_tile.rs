@@ -73,10 +73,13 @@ impl ListTile {
             .cross_align(CrossAlign::Start)
             .shrink();
         // The tile says these words itself, and leaves the controls in it their own.
-        let words = semantics(words).exclude_descendants(true).expanded();
+        let words = expanded(semantics(words).exclude_descendants(true));
         let (first, last) = match self.toggle {
             Some((Role::Switch, on)) => (None, Some((on, slider(on, cx)))),
-            Some((_, on)) => (Some((on, square(BoxStyler::new(), cx).padding(3.0).into_widget())), None),
+            Some((_, on)) => (
+                Some((on, square(BoxStyler::new(), cx).padding(3.0).into_widget())),
+                None,
+            ),
             None => (None, None),
         };
         let [first, last] = [first, last].map(|toggle| {
@@ -110,7 +113,10 @@ impl StatelessWidget for ListTile {
                 .with(WidgetStates::SELECTED, self.selected == Some(true))
                 .with(WidgetStates::DISABLED, self.disabled);
             let node = semantics(states_scope(states, surface)).role(Role::ListItem);
-            let node = self.toggle.iter().fold(node, |node, &(_, on)| node.checked(on));
+            let node = self
+                .toggle
+                .iter()
+                .fold(node, |node, &(_, on)| node.checked(on));
             return (self.selected.into_iter())
                 .fold(node, Semantics::selected)
                 .label(self.label())

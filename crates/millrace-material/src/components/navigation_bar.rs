@@ -53,7 +53,10 @@ impl StatelessWidget for NavigationBar {
         let label_style = cx.token(styles::NAVIGATION_LABEL);
         let tabs = (self.destinations.iter().enumerate()).map(|(index, (glyph, label))| {
             let pill = Material::themed(styles::NAVIGATION_INDICATOR, center(icon(glyph.clone())));
-            let (label, on_select) = (styled_text(label_style.clone(), label), self.on_select.clone());
+            let (label, on_select) = (
+                styled_text(label_style.clone(), label),
+                self.on_select.clone(),
+            );
             ink_well(())
                 .role(Role::Tab)
                 .selected(index == self.selected)

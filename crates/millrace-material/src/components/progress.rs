@@ -53,15 +53,25 @@ impl ProgressIndicator {
 fn sweeping_bars(seconds: f64) -> Vec<(f64, f64)> {
     let t = (seconds / 1.8).fract();
     let at = |begin, end| Curve::FAST_OUT_SLOW_IN.interval(begin, end).transform(t);
-    vec![(at(0.18, 0.6), at(0.0, 0.42)), (at(0.7, 1.0), at(0.55, 0.87))]
+    vec![
+        (at(0.18, 0.6), at(0.0, 0.42)),
+        (at(0.7, 1.0), at(0.55, 0.87)),
+    ]
 }
 
 /// The same for a ring, in turns: the head runs ahead, and then the tail catches up.
 fn sweeping_arc(seconds: f64) -> (f64, f64) {
     let cycles = seconds / 1.333;
-    let at = |begin, end| Curve::FAST_OUT_SLOW_IN.interval(begin, end).transform(cycles.fract());
+    let at = |begin, end| {
+        Curve::FAST_OUT_SLOW_IN
+            .interval(begin, end)
+            .transform(cycles.fract())
+    };
     let turned = seconds / 2.222 + cycles.floor() * 0.72;
-    (turned + 0.72 * at(0.5, 1.0), turned + 0.72 * at(0.0, 0.5) + 0.03)
+    (
+        turned + 0.72 * at(0.5, 1.0),
+        turned + 0.72 * at(0.0, 0.5) + 0.03,
+    )
 }
 
 fn paint_bar(canvas: &mut Canvas, size: Size, (from, to): (f64, f64), color: Color) {
@@ -73,7 +83,11 @@ fn paint_arc(canvas: &mut Canvas, size: Size, (from, to): (f64, f64), color: Col
     let radius = ((size.min_side() - THICKNESS) / 2.0).max(0.0);
     let (start, sweep) = (from.fract() * TAU - FRAC_PI_2, (to - from) * TAU);
     let arc = Arc::new(size.to_rect().center(), (radius, radius), start, sweep, 0.0);
-    canvas.stroke(arc.to_path(0.05), &Stroke::new(THICKNESS).with_caps(Cap::Round), color);
+    canvas.stroke(
+        arc.to_path(0.05),
+        &Stroke::new(THICKNESS).with_caps(Cap::Round),
+        color,
+    );
 }
 
 #[derive(Default)]
@@ -118,14 +132,22 @@ impl StatefulWidget for ProgressIndicator {
             None => container(()).height(THICKNESS),
         };
         let painted = custom_paint(move |canvas, size| {
-            track.into_iter().for_each(|track| paint(canvas, size, (0.0, 1.0), track));
-            filled.iter().for_each(|&part| paint(canvas, size, part, color));
+            track
+                .into_iter()
+                .for_each(|track| paint(canvas, size, (0.0, 1.0), track));
+            filled
+                .iter()
+                .for_each(|&part| paint(canvas, size, part, color));
         });
         let node = semantics(repaint_boundary(painted.behind(room)))
             .role(Role::ProgressIndicator)
             .label(&self.label);
         self.value.into_iter().fold(node, |node, value| {
-            node.number(SemanticNumber { value, min: 0.0, max: 1.0 })
+            node.number(SemanticNumber {
+                value,
+                min: 0.0,
+                max: 1.0,
+            })
         })
     }
 }

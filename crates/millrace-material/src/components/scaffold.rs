@@ -60,7 +60,9 @@ impl StatelessWidget for Scaffold {
         let button = (self.floating_button.as_ref()).map(|button| button.padding(16.0));
         // Of nested scaffolds, the outermost shows the snackbar.
         let snackbar = cx.find::<Page>().is_none().then(snackbar_slot);
-        let floating = column((button, snackbar)).cross_align(CrossAlign::End).shrink();
+        let floating = column((button, snackbar))
+            .cross_align(CrossAlign::End)
+            .shrink();
         let middle = stack((
             focus(&self.body).group(),
             positioned(floating).left(0.0).right(0.0).bottom(0.0),
@@ -72,7 +74,9 @@ impl StatelessWidget for Scaffold {
         ));
         let surface = Material::themed(styles::SCAFFOLD, content.cross_align(CrossAlign::Stretch));
         let page = Inherited::new(
-            std::rc::Rc::new(Page { drawer: self.drawer.clone() }),
+            std::rc::Rc::new(Page {
+                drawer: self.drawer.clone(),
+            }),
             |old, new| old.drawer.is_some() != new.drawer.is_some(),
             surface.style(self.style.clone()),
         );

@@ -58,8 +58,9 @@ impl Snackbar {
     fn view(&self, host: StateHandle<Host>, serial: u64, cx: &mut BuildCx) -> Widget {
         // One that is fading out, or has been replaced, must not act again.
         let end = move |cx: &mut EventCx| {
-            host.update(cx, |shown, _| shown.serial == serial && shown.snackbar.take().is_some())
-                == Some(true)
+            host.update(cx, |shown, _| {
+                shown.serial == serial && shown.snackbar.take().is_some()
+            }) == Some(true)
         };
         let action = self.action.clone().map(|(label, action)| {
             (text_button(label).style(BoxStyler::new().foreground(colors::INVERSE_PRIMARY)))
@@ -77,7 +78,7 @@ impl Snackbar {
         let message = text(&self.message).max_lines(2).ellipsis();
         let message = semantics(message.padding(Edges::directional(0.0, 14.0, 8.0, 14.0)));
         let message = message.role(Role::Status).live(true).merge();
-        let bar = Material::themed(styles::SNACKBAR, row((message.expanded(), action, close)));
+        let bar = Material::themed(styles::SNACKBAR, row((expanded(message), action, close)));
         // The ring's usual colour is lost on the inverse surface.
         let bar = token_scope(bar.style(self.style.clone()))
             .token(styles::FOCUS_RING, cx.token(colors::INVERSE_PRIMARY));
@@ -137,7 +138,12 @@ pub(super) fn has_host(cx: &Cx) -> bool {
 pub(super) fn snackbar_slot() -> Widget {
     builder(|cx| {
         let view = cx.inherited::<Current>().and_then(|current| {
-            Some(current.snackbar.as_ref()?.view(current.host, current.serial, cx))
+            Some(
+                current
+                    .snackbar
+                    .as_ref()?
+                    .view(current.host, current.serial, cx),
+            )
         });
         switcher(Duration::from_millis(200), view)
             .curve(Curve::FAST_OUT_SLOW_IN)

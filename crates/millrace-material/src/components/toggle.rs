@@ -116,8 +116,14 @@ fn thumb(cx: &mut BuildCx) -> Widget {
 
 /// The thumb's halo is 4 pixels larger than the track on every side.
 fn on_track(track: BoxStyler, on: bool, thumb: Widget) -> Widget {
-    let side = if on { Alignment::CENTER_END } else { Alignment::CENTER_START };
-    let sliding = animated(side, Duration::from_millis(200), move |side, _| align(*side, &thumb));
+    let side = if on {
+        Alignment::CENTER_END
+    } else {
+        Alignment::CENTER_START
+    };
+    let sliding = animated(side, Duration::from_millis(200), move |side, _| {
+        align(*side, &thumb)
+    });
     let sliding = sliding.curve(Curve::FAST_OUT_SLOW_IN);
     let track = styled_box(track, ()).standalone();
     stack((track.padding(4.0), positioned(sliding).fill())).into_widget()

@@ -1,6 +1,6 @@
 //! How an ink widget follows the pointer, the keyboard and assistive technology.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -17,9 +17,22 @@ const KEY_PRESS: Duration = Duration::from_millis(100);
 
 type Handle = StateHandle<InkResponse>;
 
-/// The press that one of some nested ink widgets has taken.
+/// For each recent press on some nested ink widgets, the innermost: only it splashes.
 #[derive(Default)]
-struct Claim(Cell<Option<PointerId>>);
+struct Claim(RefCell<Vec<(PointerId, ElementId)>>);
+
+impl Claim {
+    const FINGERS: usize = 10;
+
+    /// Gestures hear of a press from the innermost outwards.
+    fn stake(&self, pointer: PointerId, widget: ElementId) {
+        let mut claims = self.0.borrow_mut();
+        if claims.iter().all(|&(claimed, _)| claimed != pointer) {
+            claims.truncate(Self::FINGERS - 1);
+            claims.insert(0, (pointer, widget));
+        }
+    }
+}
 
 #[derive(Default)]
 #[allow(unreachable_pub, reason = "an associated type of a public widget")]
@@ -43,8 +56,7 @@ impl InkState {
     }
 
     fn press(&mut self, cx: &mut UpdateCx<InkResponse>, down: PointerEvent) -> bool {
-        // The innermost hears first, and only it splashes.
-        self.tapping = self.claim.0.replace(Some(down.pointer)) != Some(down.pointer);
+        self.tapping = self.claim.0.borrow().contains(&(down.pointer, cx.id()));
         if self.tapping {
             let origin = cx.widget().frame.is_none().then_some(down.local);
             self.effects.borrow_mut().press(origin, cx.now());
@@ -69,13 +81,17 @@ impl InkState {
 }
 
 /// A tap that is also cancelled by leaving the widget, however short the way.
-struct TapWithin(Tap);
+struct TapWithin(Tap, Handle);
 
 impl Gesture for TapWithin {
     type State = <Tap as Gesture>::State;
 
     fn down(&self, state: &mut Self::State, cx: &mut GestureCx, event: &PointerEvent) -> bool {
-        Gesture::down(&self.0, state, cx, event)
+        let joins = self.0.down(state, cx, event);
+        if let Some(ink) = self.1.read(cx).filter(|_| joins) {
+            ink.claim.stake(event.pointer, self.1.id());
+        }
+        joins
     }
 
     fn moved(&self, state: &mut Self::State, cx: &mut GestureCx, event: &PointerEvent) {
@@ -133,7 +149,7 @@ impl InkResponse {
                     state.release(cx, Release::Cancelled);
                 }
             }));
-        TapWithin(gesture)
+        TapWithin(gesture, handle)
     }
 
     fn pointer_region(&self, child: Widget, handle: Handle) -> PointerRegion {
@@ -164,9 +180,9 @@ impl InkResponse {
     fn interactive(&self, child: Widget, handle: Handle, id: FocusId) -> Widget {
         let (enabled, activate) = (self.is_enabled(), handle.handler(InkState::activate));
         let (activates, by_key) = (enabled && self.on.tap.is_set(), activate.clone());
-        let inner = focus(child)
-            .can_focus(false)
-            .on_focus_change(handle.handler_with(|state, _, within: bool| state.inner_focus = within));
+        let inner = focus(child).can_focus(false).on_focus_change(
+            handle.handler_with(|state, _, within: bool| state.inner_focus = within),
+        );
         let node = focus(self.pointer_region(inner.into_widget(), handle))
             .id(id)
             .can_focus(enabled && !self.unfocusable)
@@ -237,7 +253,10 @@ impl StatefulWidget for InkResponse {
         let states = (self.added)
             .with(WidgetStates::SELECTED, selected)
             .with(WidgetStates::HOVERED, state.hovered)
-            .with(WidgetStates::FOCUSED, holds_focus && cx.shows_focus_highlights())
+            .with(
+                WidgetStates::FOCUSED,
+                holds_focus && cx.shows_focus_highlights(),
+            )
             .with(WidgetStates::PRESSED, state.highlighted)
             .with(WidgetStates::DISABLED, !self.is_enabled())
             .settled();
@@ -260,13 +279,20 @@ impl StatefulWidget for InkResponse {
             None => wrap(self.child.clone()),
             Some((surface, ring)) => {
                 let wrap = Rc::new(wrap);
-                surface.states(states).control(Control { ring, wrap }).into_widget()
+                surface
+                    .states(states)
+                    .control(Control { ring, wrap })
+                    .into_widget()
             }
         };
         if let Some(frame) = &self.frame {
             widget = self.interactive(frame(widget), handle, id);
         }
-        Inherited::new(state.claim.clone(), |_, _| false, states_scope(states, widget))
+        Inherited::new(
+            state.claim.clone(),
+            |_, _| false,
+            states_scope(states, widget),
+        )
     }
 
     fn deactivate(&self, state: &mut InkState, _: &mut Cx) {

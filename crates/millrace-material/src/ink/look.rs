@@ -49,10 +49,26 @@ impl Look {
             Layers::Theme => None,
         };
         let [hover, focus, mut pressed, splash_color] = [
-            (WidgetStates::HOVERED, &self.hover_color, styles::HOVER_COLOR),
-            (WidgetStates::FOCUSED, &self.focus_color, styles::FOCUS_COLOR),
-            (WidgetStates::PRESSED, &self.highlight_color, styles::HIGHLIGHT_COLOR),
-            (WidgetStates::PRESSED, &self.splash_color, styles::SPLASH_COLOR),
+            (
+                WidgetStates::HOVERED,
+                &self.hover_color,
+                styles::HOVER_COLOR,
+            ),
+            (
+                WidgetStates::FOCUSED,
+                &self.focus_color,
+                styles::FOCUS_COLOR,
+            ),
+            (
+                WidgetStates::PRESSED,
+                &self.highlight_color,
+                styles::HIGHLIGHT_COLOR,
+            ),
+            (
+                WidgetStates::PRESSED,
+                &self.splash_color,
+                styles::SPLASH_COLOR,
+            ),
         ]
         .map(|(state, own, token)| {
             let overlay = self.overlay.as_ref().and_then(|overlay| overlay(state));

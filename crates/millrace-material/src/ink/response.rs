@@ -98,7 +98,9 @@ pub(super) struct Callbacks {
 
 impl Callbacks {
     pub(super) fn has_primary(&self) -> bool {
-        [&self.tap, &self.double_tap, &self.long_press].iter().any(|callback| callback.is_set())
+        [&self.tap, &self.double_tap, &self.long_press]
+            .iter()
+            .any(|callback| callback.is_set())
             || self.tap_down.is_set()
             || self.tap_up.is_set()
     }

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use millrace_widgets::render::RoundedRectRadii;
 use millrace_widgets::*;
 
 const NO_MATERIAL: &str = "ink needs a Material above it to paint on, and this widget has none. \
@@ -52,10 +51,8 @@ impl Sheet {
 #[derive(Clone)]
 pub(super) struct SheetCanvas {
     pub sheet: Rc<Sheet>,
-    /// The surface's shape, and its border, which goes over the ink.
+    /// The surface's shape.
     pub outline: Decoration,
-    /// The focus ring's colour, and how far its outer edge is outside the surface.
-    pub ring: Option<(Color, f64)>,
 }
 
 impl RenderWidget for SheetCanvas {
@@ -68,7 +65,6 @@ impl RenderWidget for SheetCanvas {
 
     fn update(&self, object: &mut Self, _: &mut BuildCx) -> Dirty {
         Dirty::Paint.set(&mut object.outline, &self.outline)
-            | Dirty::Paint.set(&mut object.ring, &self.ring)
     }
 }
 
@@ -85,16 +81,6 @@ impl RenderObject for SheetCanvas {
             cx.push_transform(transform);
             stain.paint(cx, size);
             cx.pop_to(depth);
-        }
-        if let Some(Border { width, color }) = self.outline.border {
-            cx.border(self.outline.shape(bounds), width, color);
-        }
-        if let Some((color, outset)) = self.ring {
-            let (mut ring, radii) = (self.outline.clone(), self.outline.radius);
-            let [a, b, c, d] = [radii.top_left, radii.top_right, radii.bottom_right, radii.bottom_left]
-                .map(|radius| radius + outset);
-            ring.radius = RoundedRectRadii::new(a, b, c, d);
-            cx.border(ring.shape(bounds.inflate(outset, outset)), 3.0, color);
         }
     }
 

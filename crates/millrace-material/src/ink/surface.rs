@@ -54,7 +54,7 @@ impl Material {
             base,
             style: BoxStyler::new(),
             states: None,
- control: None,
+            control: None,
             child: child.into_widget(),
         }
     }
@@ -76,7 +76,8 @@ impl Material {
         let mut outer = spec.clone();
         let (edges, alignment) = (std::mem::take(&mut outer.padding), outer.alignment.take());
         let mut outline = Decoration::new().radius(spec.decoration.radius);
-        (outline.circle, outline.border) = (spec.decoration.circle, outer.decoration.border.take());
+        outline.circle = spec.decoration.circle;
+        let border = outer.decoration.border.take();
 
         let mut inner = container(&self.child).padding(edges);
         if let Some(alignment) = alignment {
@@ -86,20 +87,55 @@ impl Material {
         if let Some(control) = &self.control {
             content = (control.wrap)(content);
             let states = WidgetStates::locked(cx).or(self.states).unwrap_or_default();
-            let outset = if control.ring == Ring::Outside { 5.0 } else { 0.0 };
+            let outset = if control.ring == Ring::Outside {
+                5.0
+            } else {
+                0.0
+            };
             ring = (states.contains(WidgetStates::FOCUSED))
                 .then(|| (cx.token(styles::FOCUS_RING), outset));
         }
         let canvas = Widget::render(SheetCanvas {
             sheet: sheet.clone(),
-            outline,
-            ring,
+            outline: outline.clone(),
         });
         let layers = stack((
             positioned(canvas).fill(),
             Inherited::new(sheet.clone(), |old, new| !std::ptr::eq(old, new), content),
         ));
-        outer.container(layers.fit(StackFit::Passthrough).no_clip())
+        let edges =
+            custom_paint(move |canvas, size| paint_edges(canvas, size, &outline, border, ring));
+        outer.container(edges.over(layers.fit(StackFit::Passthrough).no_clip()))
+    }
+}
+
+/// The border and the focus ring go over the content, which may reach the edge. `ring` is a colour,
+/// and how far outside the surface it ends.
+fn paint_edges(
+    canvas: &mut Canvas,
+    size: Size,
+    outline: &Decoration,
+    border: Option<Border>,
+    ring: Option<(Color, f64)>,
+) {
+    if let Some(Border { width, color }) = border {
+        canvas.border(outline.shape(size.to_rect()), width, color);
+    }
+    if let Some((color, outset)) = ring {
+        let radii = outline.radius;
+        let [a, b, c, d] = [
+            radii.top_left,
+            radii.top_right,
+            radii.bottom_right,
+            radii.bottom_left,
+        ]
+        .map(|radius| radius + outset);
+        let wider = outline.clone().radius((a, b, c, d));
+        canvas.border(
+            wider.shape(size.to_rect().inflate(outset, outset)),
+            3.0,
+            color,
+        );
     }
 }
 

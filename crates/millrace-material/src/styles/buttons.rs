@@ -22,7 +22,10 @@ fn icon_button() -> BoxStyler {
     control().padding(8.0).icon(IconStyler::new().size(24.0))
 }
 
-fn solid(fill: Token<millrace_widgets::Color>, content: Token<millrace_widgets::Color>) -> BoxStyler {
+fn solid(
+    fill: Token<millrace_widgets::Color>,
+    content: Token<millrace_widgets::Color>,
+) -> BoxStyler {
     filled(fill, content).on_disabled(plain().color(disabled_container()))
 }
 

@@ -16,7 +16,11 @@ fn field(line: Token<Color>) -> BoxStyler {
         .min_height(56.0)
         .text(typography::BODY_LARGE)
         .foreground(colors::ON_SURFACE)
-        .icon(IconStyler::new().size(24.0).color(colors::ON_SURFACE_VARIANT))
+        .icon(
+            IconStyler::new()
+                .size(24.0)
+                .color(colors::ON_SURFACE_VARIANT),
+        )
         .on_hover(edge(colors::ON_SURFACE, colors::ON_ERROR_CONTAINER))
         .on_focus(edge(colors::PRIMARY, colors::ERROR).border_width(2.0))
         .on_disabled(plain().foreground(disabled_content()))

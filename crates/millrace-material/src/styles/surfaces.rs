@@ -18,7 +18,10 @@ fn destination() -> BoxStyler {
     plain()
         .radius(corners::FULL)
         .foreground(colors::ON_SURFACE_VARIANT)
-        .on_selected(filled(colors::SECONDARY_CONTAINER, colors::ON_SECONDARY_CONTAINER))
+        .on_selected(filled(
+            colors::SECONDARY_CONTAINER,
+            colors::ON_SECONDARY_CONTAINER,
+        ))
 }
 
 fn muted(role: Token<millrace_widgets::TextStyle>) -> TextStyler {

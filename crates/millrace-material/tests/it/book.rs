@@ -9,9 +9,14 @@ use crate::support::{app, pixel};
 // ANCHOR: page
 fn inbox() -> Scaffold {
     let archive = icon_button(Icon::Archive, "Archive").on_press(|cx| {
-        show_snackbar(cx, snackbar("Archived").action("Undo", |_| println!("undone")));
+        show_snackbar(
+            cx,
+            snackbar("Archived").action("Undo", |_| println!("undone")),
+        );
     });
-    let mail = list_tile("Lunch?").subtitle("Noon, at the mill").trailing(archive);
+    let mail = list_tile("Lunch?")
+        .subtitle("Noon, at the mill")
+        .trailing(archive);
     let compose = floating_button(Icon::Edit, "Compose").on_press(|cx| {
         let draft = dialog()
             .title("New message")
@@ -40,7 +45,10 @@ fn the_inbox_archives_and_composes() {
 #[test]
 fn the_ink_example_shows_its_decoration() {
     // ANCHOR: ink
-    let amber = BoxStyler::new().color(Color::hex(0xFFC107)).radius(12.0).padding(16.0);
+    let amber = BoxStyler::new()
+        .color(Color::hex(0xFFC107))
+        .radius(12.0)
+        .padding(16.0);
     let tile = ink(amber, text("Touch me"))
         .ink_well(|_| println!("tapped"))
         .corner_radius(12.0)
@@ -48,7 +56,10 @@ fn the_ink_example_shows_its_decoration() {
         .splash_color(colors::PRIMARY.with_alpha(0.3));
     let surface = material(tile);
     // ANCHOR_END: ink
-    assert_eq!(pixel(&mut Tester::new(surface), 10, 10), Color::hex(0xFFC107));
+    assert_eq!(
+        pixel(&mut Tester::new(surface), 10, 10),
+        Color::hex(0xFFC107)
+    );
 }
 
 #[test]
@@ -58,7 +69,11 @@ fn the_theme_example_squares_buttons() {
     let themes = Themes::from_seed(Color::hex(0x6750A4))
         .map(|theme| theme.with_style(styles::FILLED_BUTTON, square.clone()));
     let delete = filled_button("Delete")
-        .style(BoxStyler::new().color(colors::ERROR).foreground(colors::ON_ERROR))
+        .style(
+            BoxStyler::new()
+                .color(colors::ERROR)
+                .foreground(colors::ON_ERROR),
+        )
         .on_press(|_| {});
     // ANCHOR_END: theme
     let mut tester = Tester::new(themed(themes, delete));

@@ -13,7 +13,11 @@ fn controls_have_materials_sizes() {
     let fab = || floating_button(Icon::Add, "Add");
     for (control, width, height) in [
         (text_button("OK").into_widget(), 64.0, 40.0),
-        (icon_button(Icon::Add, "Add").outlined().into_widget(), 40.0, 40.0),
+        (
+            icon_button(Icon::Add, "Add").outlined().into_widget(),
+            40.0,
+            40.0,
+        ),
         (fab().small().into_widget(), 40.0, 40.0),
         (fab().into_widget(), 56.0, 56.0),
         (fab().large().into_widget(), 96.0, 96.0),
@@ -27,14 +31,25 @@ fn controls_have_materials_sizes() {
         (list_tile("A").switch(true).into_widget(), 600.0, 56.0),
         (list_tile("A").subtitle("B").into_widget(), 600.0, 72.0),
         (app_bar("A").into_widget(), 600.0, 64.0),
-        (navigation_bar(0).destination(Icon::Home, "A").into_widget(), 600.0, 80.0),
+        (
+            navigation_bar(0).destination(Icon::Home, "A").into_widget(),
+            600.0,
+            80.0,
+        ),
     ] {
         let name = format!("{control:?}");
-        assert_eq!(shown(control.key("it")).size(by_key("it")), Size::new(width, height), "{name}");
+        assert_eq!(
+            shown(control.key("it")).size(by_key("it")),
+            Size::new(width, height),
+            "{name}"
+        );
     }
     let tester = shown(row((outlined_button("Continue").icon(Icon::Add),)));
     let label = tester.size("Continue").width;
-    assert_eq!(tester.size(by_type::<MaterialButton>()).width, 16.0 + 18.0 + 8.0 + label + 24.0);
+    assert_eq!(
+        tester.size(by_type::<MaterialButton>()).width,
+        16.0 + 18.0 + 8.0 + label + 24.0
+    );
 }
 
 #[test]
@@ -42,23 +57,77 @@ fn every_control_works_by_pointer_keyboard_and_assistive_technology_unless_disab
     let log = Log::default();
     let press = || log.say("used");
     let all = |on: bool| {
-        let buttons = [filled_button, tonal_button, elevated_button, outlined_button, text_button]
-            .map(|button| (button("It").on_press(press()).enabled(on).into_widget(), Role::Button));
+        let buttons = [
+            filled_button,
+            tonal_button,
+            elevated_button,
+            outlined_button,
+            text_button,
+        ]
+        .map(|button| {
+            (
+                button("It").on_press(press()).enabled(on).into_widget(),
+                Role::Button,
+            )
+        });
         buttons.into_iter().chain([
-            (icon_button(Icon::Add, "It").on_press(press()).enabled(on).into_widget(), Role::Button),
-            (floating_button(Icon::Add, "It").on_press(press()).enabled(on).into_widget(), Role::Button),
-            (check_box(false).label("It").on_change(log.hear("used")).enabled(on).into_widget(), Role::CheckBox),
-            (switch(false).label("It").on_change(log.hear("used")).enabled(on).into_widget(), Role::Switch),
-            (list_tile("It").on_tap(press()).enabled(on).into_widget(), Role::Button),
-            (list_tile("It").switch(true).on_tap(press()).enabled(on).into_widget(), Role::Switch),
+            (
+                icon_button(Icon::Add, "It")
+                    .on_press(press())
+                    .enabled(on)
+                    .into_widget(),
+                Role::Button,
+            ),
+            (
+                floating_button(Icon::Add, "It")
+                    .on_press(press())
+                    .enabled(on)
+                    .into_widget(),
+                Role::Button,
+            ),
+            (
+                check_box(false)
+                    .label("It")
+                    .on_change(log.hear("used"))
+                    .enabled(on)
+                    .into_widget(),
+                Role::CheckBox,
+            ),
+            (
+                switch(false)
+                    .label("It")
+                    .on_change(log.hear("used"))
+                    .enabled(on)
+                    .into_widget(),
+                Role::Switch,
+            ),
+            (
+                list_tile("It").on_tap(press()).enabled(on).into_widget(),
+                Role::Button,
+            ),
+            (
+                list_tile("It")
+                    .switch(true)
+                    .on_tap(press())
+                    .enabled(on)
+                    .into_widget(),
+                Role::Switch,
+            ),
         ])
     };
-    let card = (card(text("It").padding(20.0)).on_tap(press()).into_widget(), Role::Button);
+    let card = (
+        card(text("It").padding(20.0)).on_tap(press()).into_widget(),
+        Role::Button,
+    );
     let enabled = all(true).chain([card]).map(|control| (control, 4));
     for ((control, role), uses) in enabled.chain(all(false).map(|control| (control, 0))) {
         let (name, mut tester) = (format!("{control:?}"), shown(control));
         let it = node(&mut tester, "It");
-        assert_eq!((it.properties.role, it.properties.disabled), (role, uses == 0), "{name}");
+        assert_eq!(
+            (it.properties.role, it.properties.disabled),
+            (role, uses == 0),
+            "{name}"
+        );
         tester.click_at(it.bounds.center());
         tester.type_text("\t \n");
         tester.ui().perform(it.id, SemanticAction::Click);
@@ -83,10 +152,17 @@ fn a_buttons_state_layers_are_its_content_colour_over_its_fill() {
     tester.press_key(KeyName::Tab);
     tester.settle();
     assert_near(pixel(&mut tester, 112, 120), layer(0.1));
-    assert_eq!(pixel(&mut tester, 135, 96), colors.secondary, "the focus ring");
+    assert_eq!(
+        pixel(&mut tester, 135, 96),
+        colors.secondary,
+        "the focus ring"
+    );
 
     let disabled = pixel(&mut shown(filled_button("Save")), 112, 120);
-    assert_near(disabled, colors.on_surface.with_alpha(0.12).over(colors.surface));
+    assert_near(
+        disabled,
+        colors.on_surface.with_alpha(0.12).over(colors.surface),
+    );
 }
 
 #[test]
@@ -102,7 +178,11 @@ fn a_theme_restyles_a_component_and_its_own_style_wins() {
 #[test]
 fn toggles_ask_for_the_other_value_and_say_which_they_have() {
     let log = Log::default();
-    for (toggle, on) in [(check_box(true), true), (check_box(false), false), (switch(true), true)] {
+    for (toggle, on) in [
+        (check_box(true), true),
+        (check_box(false), false),
+        (switch(true), true),
+    ] {
         let mut tester = shown(toggle.label("It").on_change(log.tell("to")));
         assert_eq!(node(&mut tester, "It").properties.checked, Some(on));
         tester.tap(by_type::<Toggle>());
@@ -121,13 +201,20 @@ fn a_button_in_a_tile_is_a_control_of_its_own() {
     assert_ne!(node(&mut tester, "Milk").id, node(&mut tester, "Delete").id);
     tester.move_to(Contact::MOUSE, (0.0, 0.0));
     tester.settle();
-    assert_eq!(pixel(&mut tester, 400, 101), Theme::light().colors.surface, "one ring at a time");
+    assert_eq!(
+        pixel(&mut tester, 400, 101),
+        Theme::light().colors.surface,
+        "one ring at a time"
+    );
 }
 
 #[test]
 fn a_fields_label_floats_while_it_has_the_focus_or_text() {
     for field in [outlined_field(), filled_field()] {
-        let mut tester = shown(column((field.label("Name"), text_button("Next").on_press(|_| {}))));
+        let mut tester = shown(column((
+            field.label("Name"),
+            text_button("Next").on_press(|_| {}),
+        )));
         let is_floating = |tester: &mut Tester| {
             tester.settle();
             tester.bounds(by_type::<Text>().nth(0)).y0 < 110.0
@@ -139,15 +226,27 @@ fn a_fields_label_floats_while_it_has_the_focus_or_text() {
         assert!(!is_floating(&mut tester));
         tester.type_text("\tZoë\t");
         assert!(is_floating(&mut tester));
-        assert_eq!(node(&mut tester, "Name").properties.value.as_deref(), Some("Zoë"));
+        assert_eq!(
+            node(&mut tester, "Name").properties.value.as_deref(),
+            Some("Zoë")
+        );
     }
 }
 
 #[test]
 fn a_fields_error_replaces_its_advice_until_it_is_mended() {
     let log = Log::default();
-    let check = |text: &str| if text.contains('@') { Ok(()) } else { Err("Add an @".into()) };
-    let field = outlined_field().label("Email").helper("For receipts").validator(check);
+    let check = |text: &str| {
+        if text.contains('@') {
+            Ok(())
+        } else {
+            Err("Add an @".into())
+        }
+    };
+    let field = outlined_field()
+        .label("Email")
+        .helper("For receipts")
+        .validator(check);
     let mut tester = shown(form(field.autofocus()).on_submit(log.say("sent")));
     tester.type_text("zoe\n");
     assert!(tester.has("Add an @") && !tester.has("For receipts"));
@@ -162,7 +261,10 @@ fn a_fields_error_replaces_its_advice_until_it_is_mended() {
 fn progress_is_clamped_and_only_unknown_progress_draws_frames() {
     for (given, shown_value) in [(0.4, 0.4), (7.0, 1.0), (-1.0, 0.0), (f64::NAN, 0.0)] {
         let mut tester = shown(linear_progress(Some(given)).label("Upload"));
-        assert_eq!(node(&mut tester, "Upload").properties.number.unwrap().value, shown_value);
+        assert_eq!(
+            node(&mut tester, "Upload").properties.number.unwrap().value,
+            shown_value
+        );
     }
     for indicator in [linear_progress, circular_progress] {
         let mut tester = on_paper(indicator(None));
@@ -179,9 +281,15 @@ fn controls_mirror_in_right_to_left() {
     let colors = Theme::light().colors;
     let rtl = |child: Widget| shown(directionality(TextDirection::Rtl, child));
     let mut bar = rtl(linear_progress(Some(0.25)).into_widget());
-    assert_eq!([pixel(&mut bar, 110, 102), pixel(&mut bar, 690, 102)], [colors.secondary_container, colors.primary]);
+    assert_eq!(
+        [pixel(&mut bar, 110, 102), pixel(&mut bar, 690, 102)],
+        [colors.secondary_container, colors.primary]
+    );
     let mut on = rtl(switch(true).on_change(|_, _| {}).into_widget());
-    assert_eq!([pixel(&mut on, 120, 120), pixel(&mut on, 140, 120)], [colors.on_primary, colors.primary]);
+    assert_eq!(
+        [pixel(&mut on, 120, 120), pixel(&mut on, 140, 120)],
+        [colors.on_primary, colors.primary]
+    );
     let tile = rtl(list_tile("Milk").leading(icon(Icon::Add)).into_widget());
     assert_eq!(tile.bounds("Milk").x1, 700.0 - 56.0);
 }

@@ -18,12 +18,18 @@ fn a_tap_and_a_cancel_call_back_in_order() {
     let log = Log::default();
     let mut tester = on_paper(logged(&log));
     tester.tap_at((110.0, 110.0));
-    assert_eq!(log.take(), ["highlight true", "down", "up", "highlight false", "tap"]);
+    assert_eq!(
+        log.take(),
+        ["highlight true", "down", "up", "highlight false", "tap"]
+    );
 
     tester.press(FINGER, (110.0, 110.0));
     tester.move_to(FINGER, (150.0, 110.0));
     tester.release(FINGER);
-    assert_eq!(log.take(), ["highlight true", "down", "cancel", "highlight false"]);
+    assert_eq!(
+        log.take(),
+        ["highlight true", "down", "cancel", "highlight false"]
+    );
 }
 
 #[test]
@@ -35,7 +41,10 @@ fn sliding_just_off_the_edge_ends_the_press() {
     tester.settle();
     assert_eq!(pixel(&mut tester, 110, 110), Color::WHITE);
     tester.release(Contact::MOUSE);
-    assert_eq!(log.take(), ["highlight true", "down", "cancel", "highlight false"]);
+    assert_eq!(
+        log.take(),
+        ["highlight true", "down", "cancel", "highlight false"]
+    );
 }
 
 #[test]
@@ -51,9 +60,16 @@ fn double_taps_long_presses_and_secondary_taps_have_their_own_callbacks() {
     tester.double_tap(by_type::<InkResponse>());
     tester.long_press(by_type::<InkResponse>());
     let at = Point::new(110.0, 110.0);
-    tester.ui().pointer_down(Contact::MOUSE, at, PointerButton::Secondary);
-    tester.release(Contact::MOUSE);
-    assert_eq!(log.take(), ["double", "long", "second down", "second up", "second"]);
+    tester
+        .ui()
+        .pointer_down(Contact::MOUSE, at, PointerButton::Secondary);
+    tester
+        .ui()
+        .pointer_up(Contact::MOUSE, PointerButton::Secondary);
+    assert_eq!(
+        log.take(),
+        ["double", "long", "second down", "second up", "second"]
+    );
 }
 
 #[test]
@@ -78,12 +94,23 @@ fn with_no_tap_callback_there_is_no_splash_hover_or_focus() {
 fn hover_follows_the_enabled_flag_and_layout_while_the_mouse_is_still() {
     let log = Log::default();
     let well = |enabled, left| {
-        let well = area().ink_well(|_| {}).hover_color(RED).on_hover(log.tell("hover"));
-        paper(well.enabled(enabled).padding(Insets::new(left, 0.0, 0.0, 0.0)))
+        let well = area()
+            .ink_well(|_| {})
+            .hover_color(RED)
+            .on_hover(log.tell("hover"));
+        paper(
+            well.enabled(enabled)
+                .padding(Insets::new(left, 0.0, 0.0, 0.0)),
+        )
     };
     let mut tester = Tester::new(well(false, 0.0));
     tester.move_to(Contact::MOUSE, (110.0, 110.0));
-    for (enabled, left, hovered) in [(true, 0.0, true), (false, 0.0, false), (true, 0.0, true), (true, 30.0, false)] {
+    for (enabled, left, hovered) in [
+        (true, 0.0, true),
+        (false, 0.0, false),
+        (true, 0.0, true),
+        (true, 30.0, false),
+    ] {
         tester.set_app(well(enabled, left));
         tester.settle();
         assert_eq!(log.take(), [format!("hover {hovered}")]);
@@ -93,7 +120,15 @@ fn hover_follows_the_enabled_flag_and_layout_while_the_mouse_is_still() {
 
 #[test]
 fn a_well_disabled_while_held_stops_looking_pressed_and_stays_so() {
-    let well = |enabled| paper(area().ink_well(|_| {}).highlight_color(RED).splash_color(RED).enabled(enabled));
+    let well = |enabled| {
+        paper(
+            area()
+                .ink_well(|_| {})
+                .highlight_color(RED)
+                .splash_color(RED)
+                .enabled(enabled),
+        )
+    };
     let mut tester = Tester::new(well(true));
     tester.press(FINGER, (110.0, 110.0));
     tester.advance(ms(200));
@@ -109,7 +144,9 @@ fn a_well_disabled_while_held_stops_looking_pressed_and_stays_so() {
 #[test]
 fn the_keyboard_and_assistive_technology_activate_it() {
     let log = Log::default();
-    let well = text("Open").ink_well(log.say("tap")).on_focus_change(log.tell("focus"));
+    let well = text("Open")
+        .ink_well(log.say("tap"))
+        .on_focus_change(log.tell("focus"));
     let mut tester = on_paper(well.autofocus(true));
     tester.press_key(KeyName::Enter);
     tester.press_key(KeyName::Space);
@@ -144,7 +181,10 @@ fn a_pressed_inner_well_stops_the_outer_one_splashing() {
 
 #[test]
 fn styles_inside_follow_its_states() {
-    let swatch = BoxStyler::new().size(100.0, 50.0).color(BLUE).on_press(BoxStyler::new().color(GREEN));
+    let swatch = BoxStyler::new()
+        .size(100.0, 50.0)
+        .color(BLUE)
+        .on_press(BoxStyler::new().color(GREEN));
     let mut tester = on_paper(styled_box(swatch, ()).padding(10.0).ink_well(|_| {}));
     tester.press(FINGER, (102.0, 102.0));
     assert_eq!(pixel(&mut tester, 130, 130), GREEN);
@@ -152,9 +192,15 @@ fn styles_inside_follow_its_states() {
 
 #[test]
 fn ink_with_no_material_says_what_to_do_and_where() {
-    for inked in [area().ink_well(|_| {}).into_widget(), ink(BoxStyler::new(), area())] {
+    for inked in [
+        area().ink_well(|_| {}).into_widget(),
+        ink(BoxStyler::new(), area()),
+    ] {
         let error = Tester::new(inked).take_error().to_string();
         assert!(error.contains("ink needs a Material above it"), "{error}");
-        assert!(error.contains("`material(..)`") && error.contains("ink_input.rs"), "{error}");
+        assert!(
+            error.contains("`material(..)`") && error.contains("ink_input.rs"),
+            "{error}"
+        );
     }
 }

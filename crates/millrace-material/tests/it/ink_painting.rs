@@ -12,7 +12,10 @@ use crate::support::*;
 const WHITE: Color = Color::WHITE;
 
 fn splashing(ink: InkResponse, splash: Splash) -> Tester {
-    let ink = ink.splash(splash).splash_color(RED).highlight_color(Color::TRANSPARENT);
+    let ink = ink
+        .splash(splash)
+        .splash_color(RED)
+        .highlight_color(Color::TRANSPARENT);
     on_paper(ink.on_tap(|_| {}))
 }
 
@@ -28,12 +31,25 @@ fn assert_disc(tester: &mut Tester, center: (f64, f64), radius: f64, opacity: f6
     let (mut weight, mut moment, mut most) = (0.0, Vec2::ZERO, 0.0_f64);
     for (index, color) in (0..).zip(picture.pixels()) {
         let red = 1.0 - f64::from(color.g) / 255.0;
-        let at = Vec2::new(f64::from(index % picture.width()), f64::from(index / picture.width()));
-        (weight, moment, most) = (weight + red, moment + (at + Vec2::new(0.5, 0.5)) * red, most.max(red));
+        let at = Vec2::new(
+            f64::from(index % picture.width()),
+            f64::from(index / picture.width()),
+        );
+        (weight, moment, most) = (
+            weight + red,
+            moment + (at + Vec2::new(0.5, 0.5)) * red,
+            most.max(red),
+        );
     }
-    let seen = ((moment / weight).to_point(), (weight / most / PI).sqrt(), most);
+    let seen = (
+        (moment / weight).to_point(),
+        (weight / most / PI).sqrt(),
+        most,
+    );
     assert!(
-        seen.0.distance(center.into()) < 0.3 && (seen.1 - radius).abs() < 0.3 && (most - opacity).abs() < 0.01,
+        seen.0.distance(center.into()) < 0.3
+            && (seen.1 - radius).abs() < 0.3
+            && (most - opacity).abs() < 0.01,
         "{seen:?} is not {:?}",
         (center, radius, opacity)
     );
@@ -45,15 +61,25 @@ fn a_response_splashes_past_its_box_and_a_well_does_not() {
         let mut tester = splashing(ink, Splash::RIPPLE);
         tester.press(FINGER, (150.0, 125.0));
         tester.advance(ms(1000));
-        assert_eq!([pixel(&mut tester, 150, 125), pixel(&mut tester, 150, 95)], [RED, outside]);
+        assert_eq!(
+            [pixel(&mut tester, 150, 125), pixel(&mut tester, 150, 95)],
+            [RED, outside]
+        );
     }
 }
 
 #[test]
 fn ink_is_beneath_all_the_children_of_the_nearest_material_and_stays_on_it() {
     let swatch = || container(()).width(20.0).height(20.0).color(BLUE);
-    let response = ink_response(swatch()).on_tap(|_| {}).radius(80.0).highlight_color(RED);
-    let near = material(row((swatch(), response.splash(Splash::NONE))).shrink().padding(10.0));
+    let response = ink_response(swatch())
+        .on_tap(|_| {})
+        .radius(80.0)
+        .highlight_color(RED);
+    let near = material(
+        row((swatch(), response.splash(Splash::NONE)))
+            .shrink()
+            .padding(10.0),
+    );
     let mut tester = on_paper(near);
     tester.press(FINGER, (140.0, 120.0));
     tester.advance(ms(200));
@@ -65,7 +91,10 @@ fn ink_is_beneath_all_the_children_of_the_nearest_material_and_stays_on_it() {
 fn an_ink_decoration_is_below_the_ink_inside_or_outside_the_well() {
     let blue = || BoxStyler::new().color(BLUE);
     let well = |child: Widget| child.ink_well(|_| {}).hover_color(RED.with_alpha(0.5));
-    for nest in [well(ink(blue(), area())).into_widget(), ink(blue(), well(area().into_widget()))] {
+    for nest in [
+        well(ink(blue(), area())).into_widget(),
+        ink(blue(), well(area().into_widget())),
+    ] {
         let mut tester = on_paper(nest);
         assert_eq!(pixel(&mut tester, 150, 125), BLUE);
         tester.move_to(Contact::MOUSE, (150.0, 125.0));
@@ -82,7 +111,10 @@ fn a_loose_splash_grows_evenly_to_35_and_slides_to_the_centre() {
     assert_disc(&mut tester, (126.0, 116.0), 14.0, 1.0);
     tester.advance(ms(900));
     assert_disc(&mut tester, (150.0, 125.0), 35.0, 1.0);
-    assert!(!tester.ui().needs_frame(), "a held splash that has grown is still");
+    assert!(
+        !tester.ui().needs_frame(),
+        "a held splash that has grown is still"
+    );
 }
 
 #[test]
@@ -118,7 +150,12 @@ fn a_splash_hurries_when_confirmed_and_fades_in_200_ms_either_way() {
 #[test]
 fn the_default_ripple_eases_out_and_towards_the_centre() {
     let half_diagonal = 100.0_f64.hypot(50.0) / 2.0;
-    for (held, confirmed, t) in [(500, None, 0.5), (1000, None, 1.0), (0, Some(90), 0.4), (0, Some(225), 1.0)] {
+    for (held, confirmed, t) in [
+        (500, None, 0.5),
+        (1000, None, 1.0),
+        (0, Some(90), 0.4),
+        (0, Some(225), 1.0),
+    ] {
         let ink = area().ink_response(|_| {}).splash_color(RED);
         let mut tester = on_paper(ink.highlight_color(Color::TRANSPARENT));
         tester.press(FINGER, (110.0, 110.0));
@@ -129,7 +166,12 @@ fn the_default_ripple_eases_out_and_towards_the_centre() {
         }
         let t = Curve::EASE.transform(t);
         let radius = 0.3 * half_diagonal + t * (0.7 * half_diagonal + 5.0);
-        assert_disc(&mut tester, (110.0 + 40.0 * t, 110.0 + 15.0 * t), radius, 1.0);
+        assert_disc(
+            &mut tester,
+            (110.0 + 40.0 * t, 110.0 + 15.0 * t),
+            radius,
+            1.0,
+        );
     }
 }
 
@@ -138,7 +180,10 @@ fn assert_fades(tester: &mut Tester, steps: &[(u64, f64)]) {
     for &(time, expected) in steps {
         tester.advance(ms(time));
         let seen = redness(tester, 150, 125);
-        assert!((seen - expected).abs() < 0.01, "{seen} is not {expected}, {time} ms on");
+        assert!(
+            (seen - expected).abs() < 0.01,
+            "{seen} is not {expected}, {time} ms on"
+        );
     }
 }
 
@@ -183,11 +228,24 @@ fn hovered(ink: impl IntoWidget) -> Tester {
 fn a_highlight_is_a_centred_circle_a_rectangle_or_a_custom_shape() {
     let response = || area().ink_response(|_| {}).hover_color(RED);
     assert_disc(&mut hovered(response()), (150.0, 125.0), 35.0, 1.0);
-    assert_disc(&mut hovered(response().radius(12.0)), (150.0, 125.0), 12.0, 1.0);
-    assert_eq!(pixel(&mut hovered(response().rectangular(true)), 100, 100), RED);
+    assert_disc(
+        &mut hovered(response().radius(12.0)),
+        (150.0, 125.0),
+        12.0,
+        1.0,
+    );
+    assert_eq!(
+        pixel(&mut hovered(response().rectangular(true)), 100, 100),
+        RED
+    );
     let mut rounded = hovered(response().rectangular(true).corner_radius(12.0));
-    assert_eq!([pixel(&mut rounded, 101, 101), pixel(&mut rounded, 112, 101)], [WHITE, RED]);
-    let custom = response().rectangular(true).custom_border(|_| Circle::new((20.0, 20.0), 15.0).into());
+    assert_eq!(
+        [pixel(&mut rounded, 101, 101), pixel(&mut rounded, 112, 101)],
+        [WHITE, RED]
+    );
+    let custom = response()
+        .rectangular(true)
+        .custom_border(|_| Circle::new((20.0, 20.0), 15.0).into());
     assert_disc(&mut hovered(custom), (120.0, 120.0), 15.0, 1.0);
 }
 
@@ -197,8 +255,17 @@ fn the_overlay_colour_wins_over_the_widgets_own_and_that_over_the_themes() {
     let overlay = |state| move |asked| (asked == state).then(|| RED.into());
     for (well, expected) in [
         (well.clone(), BLUE),
-        (well.clone().hover_color(GREEN).overlay_color(overlay(WidgetStates::PRESSED)), GREEN),
-        (well.hover_color(GREEN).overlay_color(overlay(WidgetStates::HOVERED)), RED),
+        (
+            well.clone()
+                .hover_color(GREEN)
+                .overlay_color(overlay(WidgetStates::PRESSED)),
+            GREEN,
+        ),
+        (
+            well.hover_color(GREEN)
+                .overlay_color(overlay(WidgetStates::HOVERED)),
+            RED,
+        ),
     ] {
         let mut tester = hovered(token_scope(well).token(styles::HOVER_COLOR, BLUE));
         assert_eq!(pixel(&mut tester, 150, 125), expected);
@@ -208,9 +275,16 @@ fn the_overlay_colour_wins_over_the_widgets_own_and_that_over_the_themes() {
 #[test]
 fn a_theme_can_replace_the_splash_with_its_own() {
     let dot = Splash::custom("dot", |touch| {
-        touch.release.is_none().then_some(Wave { center: touch.origin, radius: 8.0, opacity: 0.6 })
+        touch.release.is_none().then_some(Wave {
+            center: touch.origin,
+            radius: 8.0,
+            opacity: 0.6,
+        })
     });
-    let well = area().ink_well(|_| {}).splash_color(RED).highlight_color(Color::TRANSPARENT);
+    let well = area()
+        .ink_well(|_| {})
+        .splash_color(RED)
+        .highlight_color(Color::TRANSPARENT);
     let mut tester = on_paper(token_scope(well).token(styles::SPLASH, dot));
     tester.press(FINGER, (120.0, 120.0));
     assert_disc(&mut tester, (120.0, 120.0), 8.0, 0.6);
@@ -234,7 +308,10 @@ fn ink_goes_at_once_when_its_widget_is_removed_or_moved() {
 fn ink_scrolls_with_its_widget_and_is_clipped_to_the_viewport() {
     let scroll = ScrollController::new();
     let rows = lazy_list(100, |index, _| {
-        ink(BoxStyler::new().color([RED, GREEN, BLUE][index % 3]), area())
+        ink(
+            BoxStyler::new().color([RED, GREEN, BLUE][index % 3]),
+            area(),
+        )
     });
     let mut tester = on_paper(sized_box(rows.controller(&scroll)).size(100.0, 100.0));
     let column = |tester: &mut Tester| [95, 105, 135, 195, 205].map(|y| pixel(tester, 120, y));

@@ -5,8 +5,19 @@ use millrace_style::*;
 use millrace_widgets::*;
 
 fn specimens() -> Widget {
-    let group = |children: Vec<Widget>| wrap(children).spacing(12.0).run_spacing(12.0).cross_align(CrossAlign::Center);
-    let buttons = [filled_button, tonal_button, elevated_button, outlined_button, text_button];
+    let group = |children: Vec<Widget>| {
+        wrap(children)
+            .spacing(12.0)
+            .run_spacing(12.0)
+            .cross_align(CrossAlign::Center)
+    };
+    let buttons = [
+        filled_button,
+        tonal_button,
+        elevated_button,
+        outlined_button,
+        text_button,
+    ];
     let star = || icon_button(Icon::Star, "Star").on_press(|_| {});
     let fab = || floating_button(Icon::Edit, "Compose").on_press(|_| {});
     let toggles = [check_box, switch].into_iter().flat_map(|toggle| {
@@ -15,23 +26,46 @@ fn specimens() -> Widget {
     });
     let save = || filled_button("Save").icon(Icon::Check).on_press(|_| {});
     let note = || card(text("A card").padding(20.0));
-    let fields = [outlined_field(), filled_field()].into_iter().flat_map(|field| {
-        let field = field.label("Name");
-        [
-            field.clone().leading(icon(Icon::Search)).helper("Advice").into_widget(),
-            lock_states(WidgetStates::FOCUSED, field.clone().initial_text("Zoë").trailing(star())),
-            field.clone().initial_text("?").error(Some("Too short".into())).into_widget(),
-            field.initial_text("Zoë").enabled(false).into_widget(),
-        ]
-    });
+    let fields = [outlined_field(), filled_field()]
+        .into_iter()
+        .flat_map(|field| {
+            let field = field.label("Name");
+            [
+                field
+                    .clone()
+                    .leading(icon(Icon::Search))
+                    .helper("Advice")
+                    .into_widget(),
+                lock_states(
+                    WidgetStates::FOCUSED,
+                    field.clone().initial_text("Zoë").trailing(star()),
+                ),
+                field
+                    .clone()
+                    .initial_text("?")
+                    .error(Some("Too short".into()))
+                    .into_widget(),
+                field.initial_text("Zoë").enabled(false).into_widget(),
+            ]
+        });
     let tiles = column((
-        list_tile("Inbox").subtitle("3 unread").leading(icon(Icon::Inbox)).trailing(star()),
+        list_tile("Inbox")
+            .subtitle("3 unread")
+            .leading(icon(Icon::Inbox))
+            .trailing(star()),
         divider(),
         list_tile("Wi-Fi").switch(true).on_tap(|_| {}),
-        list_tile("Milk").check_box(true).selected(true).on_tap(|_| {}),
+        list_tile("Milk")
+            .check_box(true)
+            .selected(true)
+            .on_tap(|_| {}),
     ));
     let page = column((
-        group(buttons.map(|button| button("Button").on_press(|_| {}).into_widget()).into()),
+        group(
+            buttons
+                .map(|button| button("Button").on_press(|_| {}).into_widget())
+                .into(),
+        ),
         group(vec![
             save().enabled(false).into_widget(),
             lock_states(WidgetStates::FOCUSED, save()),
@@ -42,9 +76,19 @@ fn specimens() -> Widget {
             fab().small().into_widget(),
             fab().extended().into_widget(),
         ]),
-        group(toggles.chain([circular_progress(Some(0.7)).into_widget()]).collect()),
-        wrap(Vec::from_iter(fields.map(|field| field.width(170.0)))).spacing(12.0).run_spacing(16.0),
-        group([note(), note().filled(), note().outlined()].map(IntoWidget::into_widget).into()),
+        group(
+            toggles
+                .chain([circular_progress(Some(0.7)).into_widget()])
+                .collect(),
+        ),
+        wrap(Vec::from_iter(fields.map(|field| field.width(170.0))))
+            .spacing(12.0)
+            .run_spacing(16.0),
+        group(
+            [note(), note().filled(), note().outlined()]
+                .map(IntoWidget::into_widget)
+                .into(),
+        ),
         linear_progress(Some(0.4)),
         card(tiles.shrink()).outlined(),
     ));
@@ -66,22 +110,35 @@ fn specimens() -> Widget {
 }
 
 fn showing(mode: ThemeMode, locale: &str, size: (f64, f64)) -> Tester {
-    let app = material_app().themes(Themes::from_seed(Color::hex(0x6750A4))).theme_mode(mode);
-    let mut tester = Tester::new(app.supported_locales([locale.parse().unwrap()]).home(specimens()));
+    let app = material_app()
+        .themes(Themes::from_seed(Color::hex(0x6750A4)))
+        .theme_mode(mode);
+    let mut tester = Tester::new(
+        app.supported_locales([locale.parse().unwrap()])
+            .home(specimens()),
+    );
     tester.resize(size);
     tester
 }
 
 fn check(tester: &mut Tester, name: &str) {
     tester.settle();
-    tester.assert_golden(format!("{}/tests/goldens/{name}.png", env!("CARGO_MANIFEST_DIR")));
+    tester.assert_golden(format!(
+        "{}/tests/goldens/{name}.png",
+        env!("CARGO_MANIFEST_DIR")
+    ));
 }
 
 #[test]
 fn the_components_look_as_they_did() {
-    check(&mut showing(ThemeMode::Light, "en", (760.0, 880.0)), "components-light");
+    check(
+        &mut showing(ThemeMode::Light, "en", (760.0, 880.0)),
+        "components-light",
+    );
     let mut narrow = showing(ThemeMode::Dark, "ar", (390.0, 1240.0));
-    narrow.call("Wi-Fi", |cx| show_snackbar(cx, snackbar("Deleted").action("Undo", |_| {}).closable()));
+    narrow.call("Wi-Fi", |cx| {
+        show_snackbar(cx, snackbar("Deleted").action("Undo", |_| {}).closable())
+    });
     check(&mut narrow, "components-dark-mirrored");
 }
 

@@ -5,7 +5,11 @@ use millrace_widgets::*;
 use crate::support::*;
 
 fn opener(open: impl Fn(&mut EventCx) + 'static) -> Scaffold {
-    scaffold(text_button("Open").on_press(open).align(Alignment::TOP_LEFT))
+    scaffold(
+        text_button("Open")
+            .on_press(open)
+            .align(Alignment::TOP_LEFT),
+    )
 }
 
 fn opened(open: impl Fn(&mut EventCx) + 'static) -> Tester {
@@ -17,19 +21,37 @@ fn opened(open: impl Fn(&mut EventCx) + 'static) -> Tester {
 
 #[test]
 fn a_scaffold_places_its_parts_in_either_direction() {
-    for (direction, button_x, first_tab_x) in [(TextDirection::Ltr, 728.0, 0.0), (TextDirection::Rtl, 16.0, 400.0)] {
+    for (direction, button_x, first_tab_x) in [
+        (TextDirection::Ltr, 728.0, 0.0),
+        (TextDirection::Rtl, 16.0, 400.0),
+    ] {
         let log = Log::default();
-        let tabs = navigation_bar(0).destination(Icon::Home, "Home").destination(Icon::Star, "Stars");
+        let tabs = navigation_bar(0)
+            .destination(Icon::Home, "Home")
+            .destination(Icon::Star, "Stars");
         let page = scaffold(container(()).key("body"))
             .app_bar(app_bar("Title"))
             .navigation_bar(tabs.on_select(log.tell("tab")))
             .floating_button(floating_button(Icon::Add, "Add").on_press(log.say("add")));
         let mut tester = app(directionality(direction, page));
-        assert_eq!(tester.bounds(by_key("body")), Rect::new(0.0, 64.0, 800.0, 520.0));
-        assert_eq!(node(&mut tester, "Add").bounds.origin(), Point::new(button_x, 448.0));
+        assert_eq!(
+            tester.bounds(by_key("body")),
+            Rect::new(0.0, 64.0, 800.0, 520.0)
+        );
+        assert_eq!(
+            node(&mut tester, "Add").bounds.origin(),
+            Point::new(button_x, 448.0)
+        );
         assert_eq!(node(&mut tester, "Title").properties.role, Role::Heading);
         let home = node(&mut tester, "Home");
-        assert_eq!((home.bounds.x0, home.properties.role, home.properties.selected), (first_tab_x, Role::Tab, Some(true)));
+        assert_eq!(
+            (
+                home.bounds.x0,
+                home.properties.role,
+                home.properties.selected
+            ),
+            (first_tab_x, Role::Tab, Some(true))
+        );
         tester.tap("Stars");
         tester.type_text("\t\n\t\n\t\n");
         assert_eq!(log.take(), ["tab 1", "add", "tab 0", "tab 1"]);
@@ -39,13 +61,19 @@ fn a_scaffold_places_its_parts_in_either_direction() {
 #[test]
 fn a_centred_title_is_in_the_middle_whatever_is_beside_it() {
     let action = || icon_button(Icon::Search, "Search");
-    let tester = app(scaffold(()).app_bar(app_bar("Title").centered().action(action()).action(action())));
+    let tester = app(scaffold(()).app_bar(
+        app_bar("Title")
+            .centered()
+            .action(action())
+            .action(action()),
+    ));
     assert!((tester.bounds("Title").center().x - 400.0).abs() < 0.01);
 }
 
 #[test]
 fn the_app_bar_offers_the_way_back() {
-    let mut tester = opened(|cx| drop(cx.push(Route::<()>::page(scaffold(()).app_bar(app_bar("Second"))))));
+    let mut tester =
+        opened(|cx| drop(cx.push(Route::<()>::page(scaffold(()).app_bar(app_bar("Second"))))));
     tester.tap(by_label("Back"));
     tester.settle();
     assert_eq!(tester.texts(), ["Open"]);
@@ -54,12 +82,21 @@ fn the_app_bar_offers_the_way_back() {
 #[test]
 fn the_menu_button_opens_the_drawer_where_text_begins() {
     for (locale, left) in [("en", 0.0), ("ar", 440.0)] {
-        let menu = drawer().heading("Mail").destination(Icon::Inbox, "Inbox", true, |cx| cx.pop());
+        let menu = drawer()
+            .heading("Mail")
+            .destination(Icon::Inbox, "Inbox", true, |cx| cx.pop());
         let page = scaffold(()).app_bar(app_bar("Title")).drawer(menu);
-        let mut tester = Tester::new(material_app().supported_locales([locale.parse().unwrap()]).home(page));
+        let mut tester = Tester::new(
+            material_app()
+                .supported_locales([locale.parse().unwrap()])
+                .home(page),
+        );
         tester.type_text("\t\n");
         tester.settle();
-        assert_eq!(tester.bounds(by_type::<Drawer>()), Rect::new(left, 0.0, left + 360.0, 600.0));
+        assert_eq!(
+            tester.bounds(by_type::<Drawer>()),
+            Rect::new(left, 0.0, left + 360.0, 600.0)
+        );
         tester.tap("Mail");
         assert_eq!(node(&mut tester, "Inbox").properties.selected, Some(true));
         tester.type_text("\t\n");
@@ -73,13 +110,25 @@ fn a_dialog_answers_by_keyboard_and_escape_dismisses_it() {
     let log = Log::default();
     let heard = log.clone();
     let mut tester = opened(move |cx| {
-        let answer = |label: &'static str| text_button(label).on_press(move |cx| cx.pop_with(label));
-        let question = dialog().title("Delete?").action(answer("No")).action(answer("Yes"));
+        let answer =
+            |label: &'static str| text_button(label).on_press(move |cx| cx.pop_with(label));
+        let question = dialog()
+            .title("Delete?")
+            .action(answer("No"))
+            .action(answer("Yes"));
         let tell = heard.tell("answer");
-        drop(cx.push(dialog_route::<&str>(question).on_result(move |cx, answer| tell(cx, answer.unwrap_or("none")))));
+        drop(
+            cx.push(
+                dialog_route::<&str>(question)
+                    .on_result(move |cx, answer| tell(cx, answer.unwrap_or("none"))),
+            ),
+        );
     });
     let asking = node(&mut tester, "Delete?");
-    assert_eq!((asking.properties.role, asking.bounds.width()), (Role::Dialog, 280.0));
+    assert_eq!(
+        (asking.properties.role, asking.bounds.width()),
+        (Role::Dialog, 280.0)
+    );
     tester.type_text("\t\t\n");
     tester.settle();
     tester.press_key(KeyName::Enter);
@@ -91,12 +140,20 @@ fn a_dialog_answers_by_keyboard_and_escape_dismisses_it() {
 #[test]
 fn a_long_dialog_keeps_its_buttons_in_a_small_window() {
     let mut tester = opened(|cx| {
-        let long = dialog().title("Terms").content(text("Words and words. ".repeat(200)));
-        show_dialog(cx, long.action(text_button("Agree").on_press(|cx| cx.pop())));
+        let long = dialog()
+            .title("Terms")
+            .content(text("Words and words. ".repeat(200)));
+        show_dialog(
+            cx,
+            long.action(text_button("Agree").on_press(|cx| cx.pop())),
+        );
     });
     assert_eq!(tester.size(by_type::<Dialog>()).width, 560.0);
     tester.resize((320.0, 400.0));
-    assert_eq!(tester.bounds(by_type::<Dialog>()), Rect::new(24.0, 24.0, 296.0, 376.0));
+    assert_eq!(
+        tester.bounds(by_type::<Dialog>()),
+        Rect::new(24.0, 24.0, 296.0, 376.0)
+    );
     tester.tap("Agree");
     tester.settle();
     assert!(!tester.has("Agree"));
@@ -141,7 +198,8 @@ fn a_snackbar_lifts_the_floating_button_and_goes_by_itself_unless_hovered() {
 fn a_snackbar_replaces_the_last_and_its_action_acts_once() {
     let log = Log::default();
     let heard = log.clone();
-    let mut tester = opened(move |cx| show_snackbar(cx, snackbar("Deleted").action("Undo", heard.say("undo"))));
+    let mut tester =
+        opened(move |cx| show_snackbar(cx, snackbar("Deleted").action("Undo", heard.say("undo"))));
     tester.advance(ms(6000));
     tester.press_key(KeyName::Enter);
     tester.advance(ms(6000));
@@ -150,7 +208,10 @@ fn a_snackbar_replaces_the_last_and_its_action_acts_once() {
     tester.type_text("\t\n");
     tester.tap_at(undo);
     tester.settle();
-    assert_eq!((log.take(), tester.has("Deleted")), (vec!["undo".into()], false));
+    assert_eq!(
+        (log.take(), tester.has("Deleted")),
+        (vec!["undo".into()], false)
+    );
 }
 
 #[test]
@@ -159,7 +220,8 @@ fn a_snackbar_outlives_the_page_that_showed_it() {
         show_snackbar(cx, snackbar("Saved"));
         cx.pop();
     });
-    let mut tester = opened(move |cx| drop(cx.push(Route::<()>::page(scaffold(center(save.clone()))))));
+    let mut tester =
+        opened(move |cx| drop(cx.push(Route::<()>::page(scaffold(center(save.clone()))))));
     tester.tap("Save");
     tester.settle();
     assert_eq!(tester.texts(), ["Open", "Saved"]);
@@ -169,5 +231,10 @@ fn a_snackbar_outlives_the_page_that_showed_it() {
 fn a_snackbar_with_no_scaffold_says_so() {
     let mut tester = app(text_button("Open").on_press(|cx| show_snackbar(cx, snackbar("Lost"))));
     tester.tap("Open");
-    assert!(tester.take_error().to_string().contains("a snackbar needs a `scaffold`"));
+    assert!(
+        tester
+            .take_error()
+            .to_string()
+            .contains("a snackbar needs a `scaffold`")
+    );
 }

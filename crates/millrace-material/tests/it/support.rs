@@ -30,9 +30,16 @@ impl Log {
         move |cx, _| say(cx)
     }
 
-    pub(crate) fn tell<E: ToString>(&self, word: &'static str) -> impl Fn(&mut EventCx, E) + use<E> {
+    pub(crate) fn tell<E: ToString>(
+        &self,
+        word: &'static str,
+    ) -> impl Fn(&mut EventCx, E) + use<E> {
         let log = self.clone();
-        move |_, value| log.0.borrow_mut().push(format!("{word} {}", value.to_string()))
+        move |_, value| {
+            log.0
+                .borrow_mut()
+                .push(format!("{word} {}", value.to_string()))
+        }
     }
 
     pub(crate) fn take(&self) -> Vec<String> {
@@ -47,12 +54,13 @@ pub(crate) fn area() -> ConstrainedBox {
 
 /// A white surface with `child` at (100, 100).
 pub(crate) fn paper(child: impl IntoWidget) -> Material {
-    material(child.padding(100.0).align(Alignment::TOP_LEFT)).style(BoxStyler::new().color(Color::WHITE))
+    material(child.padding(100.0).align(Alignment::TOP_LEFT))
+        .style(BoxStyler::new().color(Color::WHITE))
 }
 
 pub(crate) fn on_paper(child: impl IntoWidget) -> Tester {
     let mut tester = Tester::new(paper(child));
-    tester.resize((300.0, 250.0));
+    tester.resize((300.0, 300.0));
     tester
 }
 
@@ -68,12 +76,17 @@ pub(crate) fn app(home: impl IntoWidget) -> Tester {
 pub(crate) fn node(tester: &mut Tester, label: &str) -> SemanticsNode {
     let nodes = tester.ui().semantics().nodes;
     let found = nodes.iter().find(|node| node.properties.label == label);
-    found.unwrap_or_else(|| panic!("no {label:?} in {nodes:#?}")).clone()
+    found
+        .unwrap_or_else(|| panic!("no {label:?} in {nodes:#?}"))
+        .clone()
 }
 
 #[track_caller]
 pub(crate) fn assert_near(actual: Color, expected: Color) {
     let channels = |color: Color| [color.r, color.g, color.b];
     let mut pairs = channels(actual).into_iter().zip(channels(expected));
-    assert!(pairs.all(|(a, b)| a.abs_diff(b) <= 2), "{actual:?} is not {expected:?}");
+    assert!(
+        pairs.all(|(a, b)| a.abs_diff(b) <= 2),
+        "{actual:?} is not {expected:?}"
+    );
 }
