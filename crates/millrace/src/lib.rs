@@ -19,7 +19,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
-//! | `ui` | `ui`: the widgets, with a prelude of their own; `window`: running them |
+//! | `ui` | `ui`: widgets, themes and Material components, with a prelude of their own; `window`: running them |
 //! | `test` | `test`: flow tests on a fake clock, fakes and the race explorer |
 //! | `encrypt` | encrypted records |
 //! | `redis` | the Redis back end |
@@ -32,9 +32,20 @@ pub use millrace_state::*;
 #[cfg(feature = "test")]
 pub use millrace_test as test;
 #[cfg(feature = "ui")]
-pub use millrace_widgets as ui;
-#[cfg(feature = "ui")]
 pub use millrace_window as window;
+
+/// The widgets, the design system and the Material components.
+#[cfg(feature = "ui")]
+pub mod ui {
+    pub use millrace_material::*;
+    pub use millrace_style::*;
+    pub use millrace_widgets::*;
+
+    /// Everything in [`ui`](super): `use millrace::ui::prelude::*;`.
+    pub mod prelude {
+        pub use super::*;
+    }
+}
 
 /// What most programs need: `use millrace::prelude::*;`.
 pub mod prelude {
