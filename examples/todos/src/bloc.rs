@@ -34,7 +34,7 @@ pub enum Filter {
 /// The whole state of the app.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TodoList {
-    /// Oldest first.
+    /// In the user's order. New ones go last.
     pub items: Vec<Todo>,
     /// The id of the next todo.
     pub next_id: u64,
@@ -58,6 +58,31 @@ impl TodoList {
     /// How many todos are ticked.
     pub fn done(&self) -> usize {
         self.items.iter().filter(|todo| todo.done).count()
+    }
+
+    /// The todos that `test` picks, each with its place, as [`TodoEvent::Restore`] takes them.
+    pub fn places_of(&self, test: impl Fn(&Todo) -> bool) -> Vec<(usize, Todo)> {
+        let picked = self.items.iter().enumerate().filter(|(_, todo)| test(todo));
+        picked.map(|(place, todo)| (place, todo.clone())).collect()
+    }
+
+    fn place(&self, id: u64) -> Option<usize> {
+        self.items.iter().position(|todo| todo.id == id)
+    }
+
+    fn restore(&mut self, todos: Vec<(usize, Todo)>) {
+        for (place, todo) in todos {
+            if self.place(todo.id).is_none() {
+                self.items.insert(place.min(self.items.len()), todo);
+            }
+        }
+    }
+
+    fn reorder(&mut self, id: u64, onto: u64) {
+        if let Some((from, to)) = self.place(id).zip(self.place(onto)) {
+            let todo = self.items.remove(from);
+            self.items.insert(to, todo);
+        }
     }
 
     fn add(&mut self, title: &str) {
@@ -96,6 +121,15 @@ pub enum TodoEvent {
     Delete(u64),
     /// Deletes every ticked todo.
     ClearDone,
+    /// Puts deleted todos back in their places, which must be in order.
+    Restore(Vec<(usize, Todo)>),
+    /// Moves one todo to the place of another. Ids stay right where a filter hides some rows.
+    Move {
+        /// The todo to move.
+        id: u64,
+        /// The todo whose place it takes.
+        onto: u64,
+    },
     /// Changes the filter.
     Show(Filter),
     /// Changes the search, once typing pauses.
@@ -125,6 +159,8 @@ impl Bloc for Todos {
             TodoEvent::Toggle(id) => list.toggle(id),
             TodoEvent::Delete(id) => list.items.retain(|todo| todo.id != id),
             TodoEvent::ClearDone => list.items.retain(|todo| !todo.done),
+            TodoEvent::Restore(todos) => list.restore(todos),
+            TodoEvent::Move { id, onto } => list.reorder(id, onto),
             TodoEvent::Show(filter) => list.filter = filter,
             TodoEvent::Search(search) => list.search = search,
         });

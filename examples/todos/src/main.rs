@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use millrace::prelude::*;
-use millrace::ui::KeyName;
+use millrace::ui::{KeyName, ThemeMode};
 use millrace::window::{App, AppError, RendererChoice, Session};
 use todos::bloc::{TodoEvent, TodoList, Todos, TodosBloc};
 use todos::view;
@@ -56,10 +56,11 @@ fn run(args: Args) -> Result {
     let todos = Todos
         .start(TodoList::default())
         .hydrate(&storage, "todos")?;
+    let mode = Cubit::new(ThemeMode::System).hydrate(&storage, "theme-mode")?;
 
     let app = || {
         let (args, typed_into, drained) = (args.clone(), todos.clone(), todos.clone());
-        App::new(view::app(&todos))
+        App::new(view::app_in_mode(&todos, &mode))
             .title("Todos")
             .size(560.0, 720.0)
             .min_size(340.0, 420.0)

@@ -3,7 +3,7 @@
 use millrace::prelude::*;
 use millrace::ui::prelude::*;
 
-use super::{send, theme};
+use super::send;
 use crate::bloc::{Filter, TodoEvent, TodosBloc};
 
 pub(super) struct Controls;
@@ -13,7 +13,6 @@ pub(super) struct Fields {
     entry: TextController,
     entry_focus: FocusId,
     search: TextController,
-    search_focus: FocusId,
 }
 
 impl Fields {
@@ -50,62 +49,58 @@ impl StatefulWidget for Controls {
     }
 
     fn build(&self, fields: &mut Fields, cx: &mut StateCx<Self>) -> impl IntoWidget {
-        let entry = editable_text()
+        let add = icon_button(Icon::Add, "Add")
+            .filled()
+            .on_press(cx.handler(Fields::add));
+        let entry = outlined_field()
             .controller(&fields.entry)
             .focus_id(fields.entry_focus)
             .autofocus()
             .placeholder("What needs doing?")
-            .inset((18.0, 17.0))
+            .trailing(add.padding(Edges::directional(0.0, 0.0, 4.0, 0.0)))
+            .style(BoxStyler::new().radius(corners::FULL))
             .on_submit(cx.handler_with(|fields, cx, _| fields.add(cx)));
-        let add = button("Add").on_press(cx.handler(Fields::add));
-        let entry = row((entry.expanded(), add)).padding(Insets::new(0.0, 0.0, 7.0, 0.0));
 
-        let search = editable_text()
+        let pill = BoxStyler::new()
+            .min_height(40.0)
+            .radius(corners::FULL)
+            .text(typography::BODY_MEDIUM)
+            .icon(IconStyler::new().size(20.0))
+            .color(colors::SURFACE_CONTAINER_HIGH)
+            .border_color(Color::TRANSPARENT)
+            .on_hover(BoxStyler::new().border_color(colors::OUTLINE));
+        let search = outlined_field()
             .controller(&fields.search)
-            .focus_id(fields.search_focus)
             .placeholder("Search")
-            .inset(8.0)
+            .leading(icon(Icon::Search))
+            .style(pill)
             .on_change(|cx, search| send(cx, TodoEvent::Search(search)));
-        let search =
-            row((theme::magnifier(), search.expanded())).padding(Insets::new(12.0, 0.0, 0.0, 0.0));
 
         let filters = row([Filter::All, Filter::Active, Filter::Done].map(filter_tab)).shrink();
-        let search = search.background(theme::well(cx.watch_focus(fields.search_focus)));
-        let toolbar = row((
-            filters.padding(3.0).background(theme::well(false)),
-            search.expanded(),
-        ));
+        let toolbar = shortcuts(row((filters, search.expanded())).spacing(8.0));
+        let end_search = cx.handler(Fields::end_search);
         column((
-            entry.background(theme::card(cx.watch_focus(fields.entry_focus))),
-            shortcuts(theme::small(toolbar.spacing(10.0))).bind(
-                Modifiers::NONE,
-                KeyName::Escape,
-                cx.handler(Fields::end_search),
-            ),
+            entry,
+            toolbar.bind(Modifiers::NONE, KeyName::Escape, end_search),
         ))
-        .spacing(16.0)
+        .spacing(12.0)
         .shrink()
     }
 }
 
 fn filter_tab(filter: Filter) -> Widget {
     builder(move |cx| {
-        let chosen = cx.select::<TodosBloc, _>(move |list| list.filter == filter);
-        custom_button(move |state, _| {
-            let color = if chosen || state.hovered {
-                theme::INK
-            } else {
-                theme::MUTED
-            };
-            let label = text(format!("{filter:?}"))
-                .weight(FontWeight::MEDIUM)
-                .color(color);
-            label
-                .padding((12.0, 5.0))
-                .background(theme::tab(chosen, state.focused))
-        })
-        .role(Role::RadioButton)
-        .checked(chosen)
-        .on_press(move |cx| send(cx, TodoEvent::Show(filter)))
+        let chosen = BoxStyler::new()
+            .color(colors::SECONDARY_CONTAINER)
+            .foreground(colors::ON_SECONDARY_CONTAINER);
+        let style = BoxStyler::new()
+            .min_width(48.0)
+            .foreground(colors::ON_SURFACE_VARIANT)
+            .on_selected(chosen);
+        text_button(format!("{filter:?}"))
+            .role(Role::RadioButton)
+            .checked(cx.select::<TodosBloc, _>(move |list| list.filter == filter))
+            .style(style)
+            .on_press(move |cx| send(cx, TodoEvent::Show(filter)))
     })
 }

@@ -2,45 +2,75 @@
 
 use millrace::ui::prelude::*;
 
-use super::{send, theme};
+use super::{delete_with_undo, muted, send};
 use crate::bloc::{Filter, Todo, TodoEvent, TodoList, TodosBloc};
 
 pub(super) fn list() -> Widget {
     stateful(ScrollController::new, |scroll, cx| {
         let todos = cx.select::<TodosBloc, _>(TodoList::visible);
+        let ids = Vec::from_iter(todos.iter().map(|todo| todo.id));
+        let reorder = move |cx: &mut EventCx, (from, to): (usize, usize)| {
+            if let Some((&id, &onto)) = ids.get(from).zip(ids.get(to)) {
+                send(cx, TodoEvent::Move { id, onto });
+            }
+        };
+        let lifted = BoxStyler::new()
+            .color(colors::SURFACE_CONTAINER_HIGH)
+            .radius(corners::MEDIUM)
+            .elevation(shadows::LEVEL_2);
         let content = match todos.len() {
             0 => nothing_to_show(),
-            count => lazy_list(count, move |index, _| todo_row(&todos[index]))
+            count => reorderable_list(count, move |index, _| todo_row(&todos[index]), reorder)
+                .rows_take_focus(false)
+                .lifted(lifted.resolve(cx, WidgetStates::NONE).decoration)
                 .controller(scroll)
-                .padding(6.0)
+                .padding(4.0)
                 .into_widget(),
         };
         let show_newest = cx.handler(|scroll, _| scroll.jump_to_end());
-        source_listener(
+        let content = source_listener(
             provided::<TodosBloc>(),
             move |cx, _| show_newest(cx),
-            clip(content).radius(theme::RADIUS),
+            content,
         )
-        .listen_when(|before, now| now.next_id > before.next_id)
-        .background(theme::card(false))
+        .listen_when(|before, now| now.next_id > before.next_id);
+        let panel = BoxStyler::new()
+            .color(colors::SURFACE_CONTAINER_LOW)
+            .radius(corners::LARGE);
+        card(content).filled().style(panel)
     })
 }
 
 fn todo_row(todo: &Todo) -> Widget {
-    let id = todo.id;
-    let style = theme::body().strikethrough(todo.done);
-    let title =
-        text(&todo.title)
-            .style(style)
-            .color(if todo.done { theme::MUTED } else { theme::INK });
-    let tick = checkbox(todo.done)
-        .child(title)
-        .inset(12.0)
-        .on_change(move |cx, _| send(cx, TodoEvent::Toggle(id)));
-    let delete = custom_button(|state, _| theme::cross(state))
-        .label(format!("Delete {}", todo.title))
-        .on_press(move |cx| send(cx, TodoEvent::Delete(id)));
-    row((tick.expanded(), delete.padding((8.0, 0.0)))).key(id)
+    let (id, deleted) = (todo.id, format!("Deleted “{}”", todo.title));
+    let title = match todo.done {
+        true => TextStyler::new()
+            .strikethrough(true)
+            .color(colors::ON_SURFACE_VARIANT),
+        false => TextStyler::new(),
+    };
+    let delete = icon_button(Icon::Close, format!("Delete {}", todo.title))
+        .style(
+            BoxStyler::new()
+                .padding(10.0)
+                .icon(IconStyler::new().size(20.0)),
+        )
+        .on_press(move |cx| {
+            delete_with_undo(cx, TodoEvent::Delete(id), |todo| todo.id == id, &deleted)
+        });
+    let handle = icon(Icon::DragIndicator).size(20.0).color(colors::OUTLINE);
+    list_tile(&todo.title)
+        .check_box(todo.done)
+        .title_style(title)
+        .trailing(row((delete, drag_handle(handle.padding(10.0)))).shrink())
+        .style(
+            BoxStyler::new()
+                .padding_start(12.0)
+                .padding_end(0.0)
+                .radius(corners::MEDIUM),
+        )
+        .on_tap(move |cx| send(cx, TodoEvent::Toggle(id)))
+        .key(id)
 }
 
 fn nothing_to_show() -> Widget {
@@ -53,11 +83,11 @@ fn nothing_to_show() -> Widget {
             Filter::Done => ("Nothing done yet", "Click a todo to tick it off."),
             _ => ("Nothing left to do", "Enjoy the rest of your day."),
         });
-        let advice = text(advice)
-            .size(14.0)
-            .color(theme::MUTED)
-            .text_align(TextAlign::Center);
-        let title = text(title).weight(FontWeight::SEMI_BOLD);
+        let advice = styled_text(
+            muted(typography::BODY_MEDIUM).text_align(TextAlign::Center),
+            advice,
+        );
+        let title = styled_text(typography::TITLE_MEDIUM, title);
         column((title, advice))
             .spacing(4.0)
             .shrink()

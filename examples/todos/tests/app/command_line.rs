@@ -2,6 +2,7 @@ use std::path::Path;
 use std::process::Command;
 
 use millrace::prelude::*;
+use millrace::ui::ThemeMode;
 use millrace::ui::render::Pixmap;
 use tempfile::TempDir;
 
@@ -196,4 +197,25 @@ fn todos_that_cannot_be_read_are_not_overwritten() {
         open().get::<String>("todos").unwrap().unwrap(),
         "from another app"
     );
+}
+
+#[test]
+fn a_stored_dark_mode_is_in_the_first_frame() {
+    let home = TempDir::new().unwrap();
+    {
+        let storage = Storage::open(home.path().join("millrace-todos")).unwrap();
+        let mode = Cubit::new(ThemeMode::System)
+            .hydrate(&storage, "theme-mode")
+            .unwrap();
+        mode.emit(ThemeMode::Dark);
+        storage.flush_blocking().unwrap();
+    }
+    run(
+        todos(&home)
+            .args(HEADLESS)
+            .args(["--screenshot", "dark.png"]),
+        0,
+    );
+    let corner = picture(home.path().join("dark.png")).pixel(2, 2).unwrap();
+    assert!(corner.luminance() < 0.1, "{corner:?}");
 }

@@ -14,13 +14,15 @@ fn a_todo_ticked_in_the_window_is_still_ticked_after_a_kill() {
     // The tester lays the app out as the window will, so it knows where to click and to look.
     let (tester, _) = app_with("Buy milk\n");
     let (row, title) = (
-        tester.bounds(by_type::<Checkbox>()),
+        tester.bounds(by_type::<ListTile>()),
         tester.bounds("Buy milk").center(),
     );
     let (xvfb, home) = (Xvfb::start(), TempDir::new().unwrap());
-    let box_color = |window: &str| xvfb.pixel(window, row.x0 + 17.0, row.center().y - 5.0);
-    let box_edge = |window: &str| xvfb.pixel(window, row.x0 + 12.0, row.center().y);
-    let (white, accent) = ([0xFF; 3], [0x4F, 0x46, 0xE5]);
+    let box_color = |window: &str| xvfb.pixel(window, row.x0 + 20.0, row.center().y - 5.0);
+    let box_edge = |window: &str| xvfb.pixel(window, row.x0 + 15.0, row.center().y);
+    let colors = Theme::from_seed(todos::view::SEED, Brightness::Light).colors;
+    let [panel, accent] =
+        [colors.surface_container_low, colors.primary].map(|it| [it.r, it.g, it.b]);
     let launch = || {
         let (log, mut command) = (home.path().join("log"), todos(&home));
         xvfb.host(&mut command)
@@ -37,11 +39,11 @@ fn a_todo_ticked_in_the_window_is_still_ticked_after_a_kill() {
 
     let (app, window) = launch();
     eventually("the first frame", || {
-        (box_edge(&window) == white).then_some(())
+        (box_edge(&window) == panel).then_some(())
     });
     xvfb.xdotool(&["type", "Buy milk\n"]);
-    eventually("the todo", || (box_edge(&window) != white).then_some(()));
-    assert_eq!(box_color(&window), white);
+    eventually("the todo", || (box_edge(&window) != panel).then_some(()));
+    assert_eq!(box_color(&window), panel);
     xvfb.click(&window, title.x, title.y);
     eventually("the tick", || (box_color(&window) == accent).then_some(()));
     std::thread::sleep(Duration::from_secs(1));
