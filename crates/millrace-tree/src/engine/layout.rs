@@ -263,7 +263,12 @@ impl Tree {
 
     /// Lays a child out again, and returns whether its parent has to follow.
     fn relayout_disturbs(&mut self, child: NodeId, parent: NodeId) -> bool {
-        let Node { size, baseline, .. } = self.nodes[child];
+        let Node {
+            size,
+            baseline,
+            offset,
+            ..
+        } = self.nodes[child];
         if !self.relayout(child) {
             return false;
         }
@@ -281,7 +286,9 @@ impl Tree {
             object.absorb_resize(&mut cx, Child(child), size)
         });
         self.nodes[parent].object = Some(object);
-        self.mark_needs_paint(parent);
+        if self.nodes[child].offset != offset {
+            self.mark_needs_paint(parent);
+        }
         !absorbed.unwrap_or(false)
     }
 

@@ -50,39 +50,39 @@ impl DoubleEndedIterator for Children {
 
 impl ExactSizeIterator for Children {}
 
+/// What a parent's layout reads of a clean child comes first, to share two cache lines.
+#[repr(C)]
 pub(crate) struct Node {
-    pub element: ElementId,
-    /// Absent while it runs.
-    pub object: Option<Box<dyn RenderObject>>,
-    pub parent: Option<NodeId>,
-    pub index: u32,
-    pub children: Rc<[NodeId]>,
-    /// The element that holds this node's parent data.
-    pub data: Option<ElementId>,
-
     pub constraints: Option<Constraints>,
     pub size: Size,
     pub offset: Vec2,
-    pub baseline: Option<f64>,
-    pub hidden: bool,
-    /// A copy of what the object does to its children, readable while the object runs.
-    pub child_view: Option<Box<ChildView>>,
-
+    /// The element that holds this node's parent data.
+    pub data: Option<ElementId>,
+    /// The parent's layout count when it last laid this node out.
+    pub parent_pass: u32,
     pub needs_layout: bool,
-    /// The children that need layout, or have a descendant that does.
-    pub dirty_children: Vec<NodeId>,
-    /// Whether this node is in its parent's `dirty_children` or in the layout queue.
-    pub listed: bool,
     pub is_layout_boundary: bool,
     pub sized_by_constraints: bool,
     /// Whether the parent's layout rests on more than this node's latest size.
     pub measured: bool,
+    /// The children that need layout, or have a descendant that does.
+    pub dirty_children: Vec<NodeId>,
+
+    pub element: ElementId,
+    /// Absent while it runs.
+    pub object: Option<Box<dyn RenderObject>>,
+    pub parent: Option<NodeId>,
+    pub children: Rc<[NodeId]>,
+    pub index: u32,
+    pub hidden: bool,
+    /// Whether this node is in its parent's `dirty_children` or in the layout queue.
+    pub listed: bool,
+    pub baseline: Option<f64>,
+    /// A copy of what the object does to its children, readable while the object runs.
+    pub child_view: Option<Box<ChildView>>,
     pub intrinsics: Vec<(Intrinsic, f64)>,
-    /// The parent's layout count when it last laid this node out.
-    pub parent_pass: u32,
     pub layouts: u32,
     pub paints: u32,
-
     pub(super) layers: NodeLayers,
     pub trackers: Option<Rc<Trackers>>,
 }
@@ -237,6 +237,30 @@ impl Tree {
             .and_then(|owner| self.elements[owner].node)
         {
             self.mark_needs_layout(node);
+        }
+    }
+
+    /// Follows a change from `old` children. Those that kept their place are not visited.
+    pub(super) fn children_replaced(&mut self, owner: ElementId, old: &[ElementId]) {
+        let element = &self.elements[owner];
+        let in_step =
+            |&node: &NodeId| !element.unsynced && self.nodes[node].children.len() == old.len();
+        let Some(parent) = element.node.filter(in_step) else {
+            return self.children_changed(owner);
+        };
+        let (new, nodes) = (
+            element.children.clone(),
+            self.nodes[parent].children.clone(),
+        );
+        let children = (new.iter().enumerate())
+            .map(|(index, child)| match old.get(index) == Some(child) {
+                true => nodes[index],
+                false => self.adopt(parent, *child, index),
+            })
+            .collect();
+        self.set_painted_children(parent, children);
+        if self.nodes[parent].constraints.is_some() {
+            self.mark_needs_layout(parent);
         }
     }
 

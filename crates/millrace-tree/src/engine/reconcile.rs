@@ -85,12 +85,14 @@ impl Tree {
         for child in dropped {
             self.remove_child(parent, child);
         }
-        if new != old {
-            self.children_changed(parent);
-        }
+        let is_changed = new != old;
         self.elements[parent].children = new;
+        if is_changed {
+            self.children_replaced(parent, &old);
+        }
     }
 
+    #[inline]
     fn can_reuse(&self, parent: ElementId, child: ElementId, widget: &Widget) -> bool {
         let child = &self.elements[child];
         child.parent == Some(parent) && child.widget.can_update(widget)

@@ -44,6 +44,7 @@ impl Widget {
     }
 
     /// Whether this is [`Widget::empty`].
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.view.is_none()
     }
@@ -60,6 +61,7 @@ impl Widget {
 
     /// Whether an element that shows this widget keeps its state when given `other`: they have
     /// the same type and equal keys.
+    #[inline]
     pub fn can_update(&self, other: &Self) -> bool {
         self.key == other.key && self.view().identity() == other.view().identity()
     }

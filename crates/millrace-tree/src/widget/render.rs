@@ -105,8 +105,8 @@ pub trait RenderObject: Any {
     }
 
     /// A chance to skip `layout` when all that has changed is one child's size, which was `before`.
-    /// Return `true` if this object's size and baseline, and the other children, stay as they are.
-    /// The child may be placed again.
+    /// Return `true` if this object's size, baseline and own painting, and the other children, stay
+    /// as they are. The child may be placed again.
     fn absorb_resize(&mut self, cx: &mut LayoutCx, child: Child, before: Size) -> bool {
         false
     }
