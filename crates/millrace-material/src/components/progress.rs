@@ -1,5 +1,6 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use millrace_style::*;
 use millrace_widgets::render::kurbo::{Arc, Shape as _};
@@ -10,6 +11,7 @@ use crate::setters::setters;
 use crate::styles;
 
 const THICKNESS: f64 = 4.0;
+const LOOK_AGAIN: Duration = Duration::from_millis(100);
 
 /// A bar that is filled as far as `value`, from 0 to 1. With `None` it keeps moving, to show work
 /// of unknown length.
@@ -97,6 +99,32 @@ pub struct Sweep {
     ticker: Option<Job>,
 }
 
+impl Sweep {
+    /// Draws frames only while shown. Under another page, it just looks now and then.
+    fn start(&mut self, handle: StateHandle<ProgressIndicator>, cx: &mut Cx) {
+        let began = self.seconds;
+        self.ticker = Some(cx.ticker(move |cx, elapsed| {
+            if elapsed.is_zero() || cx.element().is_shown() {
+                handle.update(cx, |sweep, _| sweep.seconds = began + elapsed.as_secs_f64());
+                return ControlFlow::Continue(());
+            }
+            let watch = cx.every(LOOK_AGAIN, move |cx| {
+                if cx.element().is_shown() {
+                    handle.update(cx, |sweep, cx| sweep.stop(cx));
+                }
+            });
+            handle.update_quietly(cx, |sweep, _| sweep.ticker = Some(watch));
+            ControlFlow::Break(())
+        }));
+    }
+
+    fn stop(&mut self, cx: &mut Cx) {
+        if let Some(job) = self.ticker.take() {
+            cx.cancel(job);
+        }
+    }
+}
+
 impl StatefulWidget for ProgressIndicator {
     type State = Sweep;
 
@@ -105,13 +133,10 @@ impl StatefulWidget for ProgressIndicator {
     }
 
     fn build(&self, sweep: &mut Sweep, cx: &mut StateCx<Self>) -> impl IntoWidget {
-        if let Some(ticker) = sweep.ticker.take_if(|_| self.value.is_some()) {
-            cx.cancel(ticker);
-        } else if self.value.is_none() && sweep.ticker.is_none() {
-            sweep.ticker = Some(cx.ticker(|sweep, _, elapsed| {
-                sweep.seconds = elapsed.as_secs_f64();
-                ControlFlow::Continue(())
-            }));
+        if self.value.is_some() {
+            sweep.stop(cx);
+        } else if sweep.ticker.is_none() {
+            sweep.start(cx.handle(), cx);
         }
         // Starting part of the way in gives the first frame something to show.
         let (is_ring, seconds) = (self.diameter.is_some(), sweep.seconds + 0.3);

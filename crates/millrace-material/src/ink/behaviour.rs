@@ -212,7 +212,8 @@ impl InkResponse {
         if let Some(checked) = self.checked {
             node = node.checked(checked);
         }
-        if let Some(selected) = self.selected {
+        // "Ticked, not selected" would only confuse.
+        if let Some(selected) = self.selected.filter(|&on| on || self.checked.is_none()) {
             node = node.selected(selected);
         }
         if activates {

@@ -31,11 +31,13 @@ pub(super) trait Stain {
 
 /// Orders stains: grounds first, and then by age.
 type Place = (bool, u64);
+/// A stain, and the element at whose place it is painted.
+type Owned = (ElementId, Rc<dyn Stain>);
 
 #[derive(Default)]
 pub(super) struct Sheet {
     canvas: Cell<Option<ElementId>>,
-    stains: RefCell<BTreeMap<Place, (ElementId, Rc<dyn Stain>)>>,
+    stains: RefCell<BTreeMap<Place, Owned>>,
     serial: Cell<u64>,
 }
 

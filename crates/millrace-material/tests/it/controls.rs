@@ -191,6 +191,17 @@ fn toggles_ask_for_the_other_value_and_say_which_they_have() {
 }
 
 #[test]
+fn a_ticked_tile_is_not_the_chosen_one() {
+    let mut tester = shown(list_tile("Milk").check_box(true).on_tap(|_| {}));
+    let said = node(&mut tester, "Milk").properties;
+    assert_eq!(
+        (said.role, said.checked, said.selected),
+        (Role::CheckBox, Some(true), None)
+    );
+    assert_eq!(pixel(&mut tester, 400, 110), Theme::light().colors.surface);
+}
+
+#[test]
 fn a_button_in_a_tile_is_a_control_of_its_own() {
     let log = Log::default();
     let delete = icon_button(Icon::Delete, "Delete").on_press(log.say("delete"));

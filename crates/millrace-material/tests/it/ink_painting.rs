@@ -333,3 +333,32 @@ fn a_splash_repaints_nothing_but_the_ink_and_a_still_highlight_draws_no_frames()
     tester.settle();
     assert!(!tester.ui().needs_frame());
 }
+
+#[test]
+fn an_ink_decoration_moves_with_its_global_key() {
+    let swatch = ink(BoxStyler::new().color(BLUE), area()).key(GlobalKey::new());
+    let mut tester = on_paper(&swatch);
+    tester.set_app(paper(swatch.padding(Insets::new(0.0, 30.0, 0.0, 0.0))));
+    assert_eq!(
+        [110, 170].map(|y| pixel(&mut tester, 150, y)),
+        [WHITE, BLUE]
+    );
+}
+
+#[test]
+fn ink_follows_a_scroll_that_builds_nothing_in_the_same_frame() {
+    let scroll = ScrollController::new();
+    let tall = ink(BoxStyler::new().color(BLUE), area()).padding((0.0, 50.0));
+    let mut tester = on_paper(scroll_view(tall).controller(&scroll));
+    assert_eq!(
+        [130, 190].map(|y| pixel(&mut tester, 120, y)),
+        [WHITE, BLUE]
+    );
+    scroll.jump_to(40.0);
+    tester.ui().poll();
+    tester.frame();
+    assert_eq!(
+        [130, 190].map(|y| pixel(&mut tester, 120, y)),
+        [BLUE, WHITE]
+    );
+}

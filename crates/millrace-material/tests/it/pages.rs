@@ -238,3 +238,19 @@ fn a_snackbar_with_no_scaffold_says_so() {
             .contains("a snackbar needs a `scaffold`")
     );
 }
+
+#[test]
+fn a_spinner_under_another_page_draws_no_frames_until_it_shows_again() {
+    let open = text_button("Open").on_press(|cx| drop(cx.push(Route::<()>::page(scaffold(())))));
+    let mut tester = app(scaffold(column((open, circular_progress(None)))));
+    let frames_in_a_second = |tester: &mut Tester| {
+        tester.advance(ms(1000));
+        let before = tester.frames();
+        tester.advance(ms(1000));
+        tester.frames() - before
+    };
+    tester.tap("Open");
+    assert_eq!(frames_in_a_second(&mut tester), 0);
+    tester.call(by_type::<Scaffold>(), |cx| cx.pop());
+    assert!(frames_in_a_second(&mut tester) > 30);
+}
