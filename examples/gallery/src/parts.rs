@@ -57,12 +57,13 @@ pub(crate) fn grid(narrowest: f64, cells: impl IntoChildren) -> Widget {
         let columns = (1..=fitting)
             .rfind(|&columns| cells.len().is_multiple_of(columns))
             .unwrap_or(1);
-        let line = |cells: &[Widget]| {
-            row(cells.iter().map(expanded))
-                .spacing(GAP)
-                .cross_align(CrossAlign::Start)
-        };
-        stretched(cells.chunks(columns).map(line)).spacing(GAP)
+        // One flat list, so that a cell keeps its state when it moves to another line.
+        let width = ((room.max.width + GAP) / columns as f64 - GAP)
+            .floor()
+            .max(0.0);
+        wrap(cells.iter().map(|cell| cell.width(width)))
+            .spacing(GAP)
+            .run_spacing(GAP)
     })
     .into_widget()
 }

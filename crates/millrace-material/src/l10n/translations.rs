@@ -84,8 +84,10 @@ macro_rules! arguments {
 }
 
 arguments! {
-    Text: &str, &String, String => |text| text.into();
-    Number: u8, u16, u32, i8, i16, i32, f32, f64 => |number| number.into();
+    Text: &str, &String => |text| text.to_owned();
+    Text: String => |text| text;
+    Number: u8, u16, u32, i8, i16, i32, f32 => |number| number.into();
+    Number: f64 => |number| number;
     Number: u64, usize, i64, isize => |number| number as f64;
 }
 
@@ -259,7 +261,11 @@ impl Language {
     fn format(&self, id: &str, args: &[(&str, MessageArg)]) -> Option<Formatted> {
         let value = |arg: &MessageArg| match arg {
             MessageArg::Text(text) => FluentValue::from(text.clone()),
-            MessageArg::Number(number) => FluentValue::from(*number),
+            MessageArg::Number(number) if number.abs() < u64::MAX as f64 => {
+                FluentValue::from(*number)
+            }
+            // Fluent's plural rules panic on these, and on NaN. As text they take the default form.
+            MessageArg::Number(number) => FluentValue::from(number.to_string()),
         };
         let args: FluentArgs = args.iter().map(|(name, arg)| (*name, value(arg))).collect();
         let mut errors = Vec::new();

@@ -43,6 +43,9 @@ pub(super) struct Spec {
 
 type OnResult<T> = Box<dyn FnOnce(&mut EventCx, Option<T>)>;
 
+/// A callback, and the way to copy the result that it shares with [`Popped`].
+type Listener<T> = (OnResult<T>, fn(&T) -> T);
+
 /// A page, or something shown over one, that closes with a `T` or with nothing.
 ///
 /// ```
@@ -69,7 +72,7 @@ type OnResult<T> = Box<dyn FnOnce(&mut EventCx, Option<T>)>;
 #[must_use = "a route shows only once it is pushed"]
 pub struct Route<T = ()> {
     spec: Spec,
-    on_result: Option<(OnResult<T>, fn(&T) -> T)>,
+    on_result: Option<Listener<T>>,
 }
 
 impl<T: 'static> Route<T> {

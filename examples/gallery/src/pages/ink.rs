@@ -44,8 +44,8 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
         captioned(cx.tr(id), lock_states(states, response)).width(72.0)
     });
     sections((
-        section("splashes", grid(150.0, splashes)),
-        section("highlights", grid(150.0, highlights)),
+        section("splashes", grid(130.0, splashes)),
+        section("highlights", grid(130.0, highlights)),
         section("response", flow(unbounded)),
         section("gestures", gestures()),
     ))

@@ -29,7 +29,7 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
         card(stretched((cover(number).height(96.0), title.padding(12.0))))
             .on_tap(move |cx| cx.push_named(&format!("/albums/{number}")))
     });
-    let albums = grid(150.0, albums);
+    let albums = grid(130.0, albums);
     let links = [ABOUT, "/albums/2", "/nowhere"].map(|name| {
         directionality(
             TextDirection::Ltr,

@@ -61,7 +61,7 @@ fn tick(is_chosen: bool) -> impl IntoWidget {
 
 fn swatch(name: String, seed: Color, is_chosen: bool) -> Pressable {
     let style = BoxStyler::new()
-        .size(48.0, 48.0)
+        .size(40.0, 40.0)
         .circle(true)
         .color(seed)
         .foreground(Color::WHITE)

@@ -82,3 +82,12 @@ fn a_typed_seed_is_taken_only_if_it_is_a_colour() {
     tester.press_key(KeyName::Enter);
     assert!(tester.has("Type one like #123456 and press Enter"));
 }
+
+#[test]
+fn typed_text_survives_a_change_in_the_number_of_columns() {
+    let mut tester = open(Settings::default(), "/inputs");
+    tester.tap(by_label("Search"));
+    tester.type_text("weir");
+    tester.resize((400.0, 1000.0));
+    assert!(tester.has("weir"));
+}

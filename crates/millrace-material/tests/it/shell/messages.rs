@@ -146,3 +146,13 @@ fn bad_files_are_refused_with_the_place_of_the_fault() {
     assert!(error("pl", "color = Barwa").contains("define `color` twice"));
     assert!(error("french", "").contains("is not a locale"));
 }
+
+#[test]
+fn a_number_with_no_plural_form_takes_the_default() {
+    for count in [f64::NAN, f64::NEG_INFINITY, 1e30] {
+        let tester = showing("pl", move |cx| {
+            cx.tr_with("files", &[("count", count.into())])
+        });
+        assert_eq!(tester.texts(), ["plików"]);
+    }
+}
