@@ -1,6 +1,7 @@
 //! Fonts, shaping, paragraphs, and the queries that an editor needs.
 
 mod caret;
+mod ellipsis;
 mod fonts;
 mod glyphs;
 mod paragraph;

@@ -9,8 +9,8 @@ use super::{Fonts, Glyphs, Layout, ParagraphStyle, TextAlign, TextDirection, Tex
 use crate::Color;
 
 /// Absorbs rounding, so that text laid out at its own width does not wrap.
-const EPSILON: f64 = 0.01;
-const EVERYTHING: Range<f32> = f32::MIN..f32::MAX;
+pub(super) const EPSILON: f64 = 0.01;
+pub(super) const EVERYTHING: Range<f32> = f32::MIN..f32::MAX;
 
 /// Shaped text, broken into lines. Made by [`Fonts::paragraph`] or [`Fonts::rich_paragraph`].
 ///
@@ -18,16 +18,16 @@ const EVERYTHING: Range<f32> = f32::MIN..f32::MAX;
 /// Offsets are bytes of [`text`](Self::text), and positions are from the top left corner.
 #[derive(Clone)]
 pub struct Paragraph {
-    fonts: Fonts,
+    pub(super) fonts: Fonts,
     text: Box<str>,
-    styles: Box<[(Range<usize>, TextStyle)]>,
+    pub(super) styles: Box<[(Range<usize>, TextStyle)]>,
     options: ParagraphStyle,
     pub(super) layout: Layout,
     widths: (f64, f64),
     /// The width that the text wants, if no line had to wrap for the last layout.
     unwrapped_width: Option<f64>,
     size: Size,
-    recolor: Option<Color>,
+    pub(super) recolor: Option<Color>,
     glyphs: OnceLock<Arc<Glyphs>>,
 }
 
@@ -123,10 +123,10 @@ impl Paragraph {
             .sum();
         self.size = Size::new(width, height);
         if self.options.ellipsis && self.has_hidden_lines() {
-            let last = self
+            let (last, end) = self
                 .line(self.line_count() - 1)
-                .map_or(0.0, |line| line.rect.width());
-            let wanted = last + f64::from(self.ellipsis(self.line_count() - 1).width());
+                .map_or((0.0, 0), |line| (line.rect.width(), line.range.end));
+            let wanted = last + f64::from(self.ellipsis_after(end).width());
             if wanted > width && width < max {
                 self.size.width = wanted.min(max);
                 self.layout
@@ -229,7 +229,7 @@ impl Paragraph {
                     f64::from(across.end - across.start) > self.size.width + 2.0 * EPSILON;
                 let continues = index + 1 == self.line_count() && self.has_hidden_lines();
                 if self.options.ellipsis && (too_wide || continues) && !self.text.is_empty() {
-                    self.add_shortened(&mut glyphs, index, line);
+                    self.add_shortened(&mut glyphs, line);
                 } else {
                     glyphs.add_line(
                         &mut self.fonts.lock().faces,
@@ -244,88 +244,12 @@ impl Paragraph {
         })
     }
 
-    /// Adds as many of the line's graphemes as leave room for an ellipsis, and the ellipsis.
-    fn add_shortened(&self, glyphs: &mut Glyphs, index: usize, line: parley::Line<'_, Color>) {
-        let (ellipsis, rtl) = (self.ellipsis(index), self.layout.is_rtl());
-        let Some(mark) = ellipsis.get(0) else { return };
-        let (width, mark_width) = (self.size.width as f32, ellipsis.width());
-        let mut clusters: Vec<_> = line.runs().flat_map(|run| run.visual_clusters()).collect();
-        let advance: f32 = clusters.iter().map(parley::Cluster::advance).sum();
-        if rtl {
-            clusters.reverse();
-        }
-        let (mut reached, mut length) = (0.0, 0.0);
-        for (index, cluster) in clusters.iter().enumerate() {
-            reached += cluster.advance();
-            if reached + mark_width > width + EPSILON as f32 {
-                break;
-            }
-            // A ligature is one glyph, so it is kept or dropped whole.
-            let later = if cluster.is_rtl() == rtl {
-                clusters.get(index + 1)
-            } else {
-                Some(cluster)
-            };
-            let splits = later.is_some_and(|later| later.is_ligature_continuation());
-            if !(splits || cluster.is_space_or_nbsp() || cluster.is_hard_line_break()) {
-                length = reached;
-            }
-        }
-        let slack = (width - length - mark_width).max(0.0);
-        let left = slack * self.share_on_left();
-        let (metrics, margin) = (line.metrics(), EPSILON as f32);
-        let (start, end) = (metrics.offset, metrics.offset + advance);
-        let (kept, shift, mark_x) = if rtl {
-            (
-                end - length - margin..f32::MAX,
-                left + mark_width + length - end,
-                left,
-            )
-        } else {
-            (
-                f32::MIN..start + length + margin,
-                left - start,
-                left + length,
-            )
-        };
-        let faces = &mut self.fonts.lock().faces;
-        glyphs.add_line(
-            faces,
-            line,
-            kept,
-            Vec2::new(shift.into(), 0.0),
-            self.recolor,
-        );
-        let drop = metrics.baseline - mark.metrics().baseline;
-        glyphs.add_line(
-            faces,
-            mark,
-            EVERYTHING,
-            Vec2::new(mark_x.into(), drop.into()),
-            self.recolor,
-        );
-    }
-
-    /// An ellipsis in the style that a line ends in.
-    fn ellipsis(&self, line: usize) -> Layout {
-        const MARK: &str = "…";
-        let end = self.line(line).map_or(0, |line| line.range.end);
-        let span = self.styles.partition_point(|(range, _)| range.end < end);
-        let style = self.styles[span.min(self.styles.len() - 1)].1.clone();
-        let mut layout =
-            self.fonts
-                .lock()
-                .shape(MARK, &[(0..MARK.len(), style)], ParagraphStyle::new());
-        layout.break_all_lines(None);
-        layout
-    }
-
     pub(super) fn empty_line_x(&self) -> f64 {
         self.size.width * f64::from(self.share_on_left())
     }
 
     /// How much of a line's free space goes on its left.
-    fn share_on_left(&self) -> f32 {
+    pub(super) fn share_on_left(&self) -> f32 {
         match self.alignment() {
             Alignment::Center => 0.5,
             Alignment::Right => 1.0,

@@ -190,6 +190,7 @@ fn rich_text_wraps_across_its_spans_and_can_be_cut_short() {
     assert_eq!(shown(spans()), (3.0, true));
     assert_eq!(shown(spans().max_lines(1).ellipsis()), (1.0, false));
     assert_eq!(shown(spans().no_wrap()).0, 1.0);
+    assert_eq!(shown(spans().no_wrap().ellipsis()), (1.0, false));
     let picture = |text: RichText| {
         Tester::new(center(text.width(160.0)))
             .screenshot()
