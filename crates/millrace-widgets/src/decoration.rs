@@ -57,7 +57,7 @@ impl BoxGradient {
         }
     }
 
-    fn placed(&self, bounds: Rect, direction: TextDirection) -> Gradient {
+    pub(crate) fn placed(&self, bounds: Rect, direction: TextDirection) -> Gradient {
         let at = |point: &Alignment| {
             bounds.origin() + point.place(Size::ZERO, bounds.size(), direction).to_vec2()
         };

@@ -85,6 +85,7 @@ modifiers! {
     ClipRounded(f64), Lerp::lerp, None, |radius, child| clip(child).radius(not_negative(radius));
     Blurred(f64), Lerp::lerp, Some(0.0), |sigma, child| blur(not_negative(sigma), child);
     Faded(f64), Lerp::lerp, Some(1.0), |alpha, child| opacity(alpha.clamp(0.0, 1.0), child);
+    Masked(BoxGradient), Lerp::lerp, None, |gradient, child| mask(gradient, child);
 }
 
 /// Declares what a style holds for a modifier that has tokens or variants inside it.

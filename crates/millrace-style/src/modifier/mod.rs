@@ -124,6 +124,7 @@ kinds! {
     CLIP ClipRounded clip,
     BLUR Blurred blur,
     OPACITY Faded opacity,
+    MASK Masked mask,
 }
 
 impl ModifierKind {

@@ -1,6 +1,6 @@
 //! The setters that add modifiers to a style.
 
-use millrace_widgets::{Affine, Alignment};
+use millrace_widgets::{Affine, Alignment, BoxGradient};
 
 use super::built_in::*;
 use super::{Modifier, ModifierKind, Pending};
@@ -71,6 +71,8 @@ impl<P: Properties> Style<P> {
         blur(sigma: f64) => Blurred(sigma);
         /// Fades the painting, from 1 down to 0.
         opacity(opacity: f64) => Faded(opacity);
+        /// Multiplies the painting by a gradient, as to fade out an edge.
+        mask(gradient: BoxGradient) => Masked(gradient);
     }
 
     /// Leaves space around the widget.

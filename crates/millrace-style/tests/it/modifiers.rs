@@ -61,6 +61,7 @@ fn modifiers_wrap_in_the_standard_order_whatever_order_they_are_added_in() {
         |style| style.clip_oval().clip(2.0),
         |style| style.blur(1.0),
         |style| style.opacity(0.5),
+        |style| style.mask(fade_out()),
         |style| style.modifier(Described { count: 1 }),
     ];
     let mut random = fastrand::Rng::with_seed(1);
@@ -68,12 +69,13 @@ fn modifiers_wrap_in_the_standard_order_whatever_order_they_are_added_in() {
         random.shuffle(&mut setters);
         let names = wrappers(setters.iter().fold(plain(), |style, set| set(style)));
         // A visibility widget has parts of its own.
-        let (outer, inner) = (names[..2].join(" "), names[names.len() - 16..].join(" "));
+        let (outer, inner) = (names[..2].join(" "), names[names.len() - 17..].join(" "));
         assert_eq!(outer, "Expanded Visibility");
         assert_eq!(
             inner,
             "Inherited<IconSpec> Inherited<TextStyle> ConstrainedBox FractionalBox IntrinsicBox \
-             IntrinsicBox AspectRatio RotatedBox Align Padding Transform Clip Clip Blur Opacity Semantics"
+             IntrinsicBox AspectRatio RotatedBox Align Padding Transform Clip Clip Blur Opacity Mask \
+             Semantics"
         );
     }
 }
@@ -93,6 +95,21 @@ fn transforms_apply_as_transform_scale_rotate_translate_from_the_outside() {
         bounds(plain().skew(FRAC_PI_2 / 2.0, 0.0).scale_xy(1.0, 2.0)),
         Rect::new(-10.0, -10.0, 50.0, 30.0)
     );
+}
+
+fn fade_out() -> BoxGradient {
+    let colors = [Color::WHITE, Color::WHITE.with_alpha(0.0)];
+    BoxGradient::linear(Alignment::TOP_CENTER, Alignment::BOTTOM_CENTER, &colors)
+}
+
+#[test]
+fn a_mask_fades_the_painting_across_its_box() {
+    let faded = styled_box(fill(RED).size(20.0, 100.0).mask(fade_out()), ());
+    let tester = small(top_left(faded.background(Color::BLACK)));
+    for (y, red) in [(0, 0xFE), (49, 0x81), (99, 0x01)] {
+        let shown = pixel(&tester, 10, y).r;
+        assert!(shown.abs_diff(red) <= 2, "{shown} at {y}");
+    }
 }
 
 #[test]

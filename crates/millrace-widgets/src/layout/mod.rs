@@ -3,6 +3,7 @@
 mod effects;
 mod fit;
 mod layout_builder;
+mod mask;
 mod overflow;
 mod paint;
 mod proportion;
@@ -17,6 +18,7 @@ pub use effects::{
 pub(crate) use fit::constrain_in_proportion;
 pub use fit::{BoxFit, FittedBox, fitted_box};
 pub use layout_builder::{LayoutBuilder, layout_builder};
+pub use mask::{Mask, mask};
 pub use overflow::{
     LimitedBox, OverflowBox, UnconstrainedBox, limited_box, overflow_box, unconstrained_box,
 };

@@ -24,7 +24,7 @@ fn it_is_lazy_and_cached_whether_or_not_it_is_observed() {
     let read = input.clone();
     let (computed, results) = logged(move || read.get());
     input.set(2);
-    assert_eq!(results.take(), []);
+    assert!(results.take().is_empty());
     assert_eq!((computed.get(), computed.get()), (2, 2));
     let listening = computed.listen(|_| ());
     input.set(3);
