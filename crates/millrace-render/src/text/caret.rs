@@ -109,7 +109,7 @@ impl Paragraph {
     pub fn position_at(&self, point: impl Into<Point>) -> TextPosition {
         let Point { x, y } = point.into();
         let above = self
-            .layout
+            .shaped()
             .lines()
             .take_while(|line| f64::from(line.metrics().block_max_coord) <= y);
         self.row(above.count().min(self.line_count().saturating_sub(1)))
@@ -125,7 +125,7 @@ impl Paragraph {
     /// The rectangles that highlight a range. A line of mixed directions may have several.
     pub fn selection_rects(&self, range: Range<usize>) -> Vec<Rect> {
         let mut rects: Vec<Rect> = Vec::new();
-        for (index, line) in self.layout.lines().enumerate().take(self.line_count()) {
+        for (index, line) in self.shaped().lines().enumerate().take(self.line_count()) {
             let bytes = line.text_range();
             if bytes.end <= range.start || range.end <= bytes.start || range.is_empty() {
                 continue;
@@ -143,7 +143,7 @@ impl Paragraph {
                     row.x(0),
                     row.x(row.cells.len()),
                 );
-                if self.layout.is_rtl() {
+                if self.is_rtl() {
                     spans.insert(0, (left - stub, left))
                 } else {
                     spans.push((right, right + stub))
@@ -193,7 +193,7 @@ impl Paragraph {
     /// The position nearest to `x` on the line below, or the text's end from the last line.
     pub fn below(&self, position: impl Into<TextPosition>, x: f64) -> TextPosition {
         match self.line_index(position) + 1 {
-            line if line < self.layout.len() => self.row(line).position_at(x),
+            line if line < self.shaped().len() => self.row(line).position_at(x),
             _ => self.text().len().into(),
         }
     }
@@ -247,7 +247,7 @@ impl Paragraph {
     }
 
     fn grapheme(&self, byte: usize) -> Option<Cluster<'_, Color>> {
-        (byte < self.text().len()).then(|| Cluster::from_byte_index(&self.layout, byte))?
+        (byte < self.text().len()).then(|| Cluster::from_byte_index(self.shaped(), byte))?
     }
 
     fn ends_word(&self, crossed: Option<&Cell>, at: TextPosition) -> bool {
@@ -271,13 +271,13 @@ impl Paragraph {
             if let Some(cell) = cell {
                 stop = cell + usize::from(rightwards);
             } else {
-                let forwards = rightwards != self.layout.is_rtl();
+                let forwards = rightwards != self.is_rtl();
                 let line = if forwards {
                     row.line + 1
                 } else {
                     row.line.wrapping_sub(1)
                 };
-                if line >= self.layout.len() {
+                if line >= self.shaped().len() {
                     return row.position(stop, rightwards);
                 }
                 row = self.row(line);
@@ -301,7 +301,7 @@ impl Paragraph {
             Affinity::Downstream => after_cell.or(before_cell),
             Affinity::Upstream => before_cell.or(after_cell),
         };
-        let last_line = self.layout.len().saturating_sub(1);
+        let last_line = self.shaped().len().saturating_sub(1);
         let row = self.row(
             clung_to
                 .or(after)
@@ -327,7 +327,7 @@ impl Paragraph {
             top: 0.0,
             bottom: 0.0,
         };
-        let Some(line) = self.layout.get(index) else {
+        let Some(line) = self.shaped().get(index) else {
             return row;
         };
         let metrics = line.metrics();

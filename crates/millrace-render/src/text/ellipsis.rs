@@ -9,7 +9,7 @@ use crate::Color;
 impl Paragraph {
     /// Adds as many of the line's graphemes as leave room for an ellipsis, and the ellipsis.
     pub(super) fn add_shortened(&self, glyphs: &mut Glyphs, line: parley::Line<'_, Color>) {
-        let (rtl, width) = (self.layout.is_rtl(), self.size().width as f32);
+        let (rtl, width) = (self.is_rtl(), self.size().width as f32);
         let mut clusters: Vec<_> = line.runs().flat_map(|run| run.visual_clusters()).collect();
         let advance: f32 = clusters.iter().map(parley::Cluster::advance).sum();
         if rtl {

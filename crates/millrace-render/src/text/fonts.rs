@@ -7,6 +7,7 @@ use fontique::{Blob, Collection, CollectionOptions, FontInfoOverride, SourceCach
 use parley::{FontContext, LayoutContext};
 
 use super::glyphs::Faces;
+use super::plain::Alphabets;
 use super::shaper::{EMBEDDED, Shaper};
 use super::{FontFamily, Paragraph, ParagraphStyle, TextSpan, TextStyle};
 
@@ -55,6 +56,7 @@ impl Fonts {
             },
             layouts: LayoutContext::new(),
             faces: Faces::default(),
+            alphabets: Alphabets::default(),
         })));
         fonts
             .register(EMBEDDED, ttf_inter::REGULAR)

@@ -57,7 +57,7 @@ type FaceKey = (u64, u32, Coords, bool, bool);
 pub(super) struct Faces(FxHashMap<FaceKey, Arc<Face>>);
 
 impl Faces {
-    fn get(&mut self, run: &parley::Run<'_, Color>) -> Arc<Face> {
+    pub(super) fn get(&mut self, run: &parley::Run<'_, Color>) -> Arc<Face> {
         let (font, synthesis) = (run.font(), run.synthesis());
         let coords: Coords = run
             .normalized_coords()
@@ -113,6 +113,27 @@ impl Faces {
 }
 
 impl Glyphs {
+    /// Adds a run that has at least one glyph.
+    pub(super) fn add_run(&mut self, run: GlyphRun) {
+        let nowhere = Rect::new(f64::MAX, f64::MAX, f64::MIN, f64::MIN);
+        let origins = run.glyphs.iter().fold(nowhere, |origins, glyph| {
+            origins.union_pt((f64::from(glyph.x), f64::from(glyph.y)))
+        });
+        let ink = run.face.ink.scale_from_origin(run.size.into());
+        let bounds = Rect::new(
+            origins.x0 + ink.x0,
+            origins.y0 + ink.y0,
+            origins.x1 + ink.x1,
+            origins.y1 + ink.y1,
+        );
+        self.bounds = if has_area(self.bounds) {
+            self.bounds.union(bounds)
+        } else {
+            bounds
+        };
+        self.runs.push(run);
+    }
+
     /// Adds the glyphs of `line` whose middles lie within `kept`, moved by `shift`.
     pub(super) fn add_line(
         &mut self,
@@ -128,32 +149,18 @@ impl Glyphs {
             };
             let color = recolor.unwrap_or(run.style().brush);
             let mut glyphs = Vec::with_capacity(run.run().text_range().len().min(256));
-            let mut origins = Rect::new(f64::MAX, f64::MAX, f64::MIN, f64::MIN);
             for glyph in run
                 .positioned_glyphs()
                 .filter(|g| kept.contains(&(g.x + g.advance / 2.0)))
             {
                 let (x, y) = (glyph.x + shift.x as f32, glyph.y + shift.y as f32);
-                origins = origins.union_pt((f64::from(x), f64::from(y)));
                 glyphs.push(Glyph { id: glyph.id, x, y });
             }
             if glyphs.is_empty() || color.a == 0 {
                 continue;
             }
             let (face, size) = (faces.get(run.run()), run.run().font_size());
-            let ink = face.ink.scale_from_origin(size.into());
-            let bounds = Rect::new(
-                origins.x0 + ink.x0,
-                origins.y0 + ink.y0,
-                origins.x1 + ink.x1,
-                origins.y1 + ink.y1,
-            );
-            self.bounds = if has_area(self.bounds) {
-                self.bounds.union(bounds)
-            } else {
-                bounds
-            };
-            self.runs.push(GlyphRun {
+            self.add_run(GlyphRun {
                 face,
                 size,
                 color,

@@ -5,6 +5,7 @@ mod ellipsis;
 mod fonts;
 mod glyphs;
 mod paragraph;
+mod plain;
 mod shaper;
 mod strike;
 mod style;

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 use kurbo::{Rect, Size, Vec2};
 use parley::{Alignment, AlignmentOptions};
 
-use super::{Fonts, Glyphs, Layout, ParagraphStyle, TextAlign, TextDirection, TextStyle};
+use super::plain::PlainLine;
+use super::{Fonts, GlyphRun, Glyphs, Layout, ParagraphStyle, TextAlign, TextDirection, TextStyle};
 use crate::Color;
 
 /// Absorbs rounding, so that text laid out at its own width does not wrap.
@@ -22,7 +23,9 @@ pub struct Paragraph {
     text: Box<str>,
     pub(super) styles: Box<[(Range<usize>, TextStyle)]>,
     options: ParagraphStyle,
-    pub(super) layout: Layout,
+    /// Set while the text is one line that needed no shaping. That is then done only if asked for.
+    pub(super) plain: Option<PlainLine>,
+    shaped: OnceLock<Box<Layout>>,
     widths: (f64, f64),
     /// The width that the text wants, if no line had to wrap for the last layout.
     unwrapped_width: Option<f64>,
@@ -50,21 +53,51 @@ impl Paragraph {
         styles: Box<[(Range<usize>, TextStyle)]>,
         options: ParagraphStyle,
     ) -> Self {
-        let layout = fonts.lock().shape(&text, &styles, options);
+        let plain = match &styles[..] {
+            [(_, style)] => fonts.lock().plain_line(&text, style, options),
+            _ => None,
+        };
+        let size = plain
+            .as_ref()
+            .map(|line| Size::new(line.width.into(), line.height.into()));
         let mut paragraph = Self {
             fonts: fonts.clone(),
             text,
             styles,
             options,
-            layout,
+            plain,
+            shaped: OnceLock::new(),
             widths: (f64::NAN, f64::NAN),
-            unwrapped_width: None,
-            size: Size::ZERO,
+            unwrapped_width: size.map(|size| size.width),
+            size: size.unwrap_or_default(),
             recolor: None,
             glyphs: OnceLock::new(),
         };
         paragraph.layout(0.0, f64::INFINITY);
         paragraph
+    }
+
+    pub(super) fn shaped(&self) -> &Layout {
+        self.shaped.get_or_init(|| {
+            let mut layout = self
+                .fonts
+                .lock()
+                .shape(&self.text, &self.styles, self.options);
+            if self.plain.is_some() {
+                layout.break_all_lines(None);
+            }
+            Box::new(layout)
+        })
+    }
+
+    fn shaped_mut(&mut self) -> &mut Layout {
+        self.plain = None;
+        self.shaped();
+        self.shaped.get_mut().expect("it was just shaped")
+    }
+
+    pub(super) fn is_rtl(&self) -> bool {
+        self.plain.is_none() && self.shaped().is_rtl()
     }
 
     /// Breaks lines to fit `max_width`, which may be infinite, and returns the size.
@@ -86,7 +119,7 @@ impl Paragraph {
         }
         self.widths = (min, max);
         let alignment = self.alignment();
-        let flush_left = alignment == Alignment::Left && !self.layout.is_rtl();
+        let flush_left = alignment == Alignment::Left && !self.is_rtl();
         if let Some(wanted) = self
             .unwrapped_width
             .filter(|wanted| flush_left && *wanted <= max)
@@ -96,15 +129,15 @@ impl Paragraph {
         }
 
         self.glyphs = OnceLock::new();
-        self.layout
+        self.shaped_mut()
             .break_all_lines(max.is_finite().then_some((max + EPSILON) as f32));
         // Empty text is shaped as a space, to give it a height.
         let longest = if self.text.is_empty() {
             0.0
         } else {
-            f64::from(self.layout.width())
+            f64::from(self.shaped().width())
         };
-        let wrapped = self.layout.lines().any(|line| is_wrapped(&line));
+        let wrapped = self.shaped().lines().any(|line| is_wrapped(&line));
         self.unwrapped_width = (!wrapped && longest <= max).then_some(longest);
         let width = if wrapped && (alignment == Alignment::Justify || self.has_hidden_lines()) {
             max
@@ -113,9 +146,11 @@ impl Paragraph {
         };
         if !flush_left {
             if width < max {
-                self.layout.break_all_lines(Some((width + EPSILON) as f32));
+                self.shaped_mut()
+                    .break_all_lines(Some((width + EPSILON) as f32));
             }
-            self.layout.align(alignment, AlignmentOptions::default());
+            self.shaped_mut()
+                .align(alignment, AlignmentOptions::default());
         }
         let height = self
             .shown_lines()
@@ -129,9 +164,10 @@ impl Paragraph {
             let wanted = last + f64::from(self.ellipsis_after(end).width());
             if wanted > width && width < max {
                 self.size.width = wanted.min(max);
-                self.layout
-                    .break_all_lines(Some((self.size.width + EPSILON) as f32));
-                self.layout.align(alignment, AlignmentOptions::default());
+                let room = (self.size.width + EPSILON) as f32;
+                self.shaped_mut().break_all_lines(Some(room));
+                self.shaped_mut()
+                    .align(alignment, AlignmentOptions::default());
             }
             self.unwrapped_width = None;
         }
@@ -157,12 +193,15 @@ impl Paragraph {
 
     /// The distance from the top to the first line's baseline.
     pub fn baseline(&self) -> f64 {
-        self.line(0).map_or(0.0, |line| line.baseline)
+        match &self.plain {
+            Some(line) => line.baseline.into(),
+            None => self.line(0).map_or(0.0, |line| line.baseline),
+        }
     }
 
     /// The base direction: the one asked for, or else the one found in the text.
     pub fn direction(&self) -> TextDirection {
-        if self.layout.is_rtl() {
+        if self.is_rtl() {
             TextDirection::Rtl
         } else {
             TextDirection::Ltr
@@ -174,7 +213,7 @@ impl Paragraph {
         if self.text.is_empty() {
             0.0
         } else {
-            self.layout.calculate_content_widths().min.into()
+            self.shaped().calculate_content_widths().min.into()
         }
     }
 
@@ -183,19 +222,22 @@ impl Paragraph {
         if self.text.is_empty() {
             0.0
         } else {
-            self.layout.calculate_content_widths().max.into()
+            self.shaped().calculate_content_widths().max.into()
         }
     }
 
     /// Whether some text does not fit: lines past the limit, or a line wider than the paragraph.
     pub fn overflows(&self) -> bool {
-        let too_wide = f64::from(self.layout.width()) > self.size.width + 2.0 * EPSILON;
+        if self.plain.is_some() {
+            return false;
+        }
+        let too_wide = f64::from(self.shaped().width()) > self.size.width + 2.0 * EPSILON;
         self.has_hidden_lines() || (too_wide && !self.text.is_empty())
     }
 
     /// How many lines are shown. Empty text has one.
     pub fn line_count(&self) -> usize {
-        self.layout
+        self.shaped()
             .len()
             .min(self.options.max_lines.unwrap_or(usize::MAX).max(1))
     }
@@ -203,7 +245,7 @@ impl Paragraph {
     /// A shown line, counted from 0.
     pub fn line(&self, index: usize) -> Option<LineMetrics> {
         let line = self
-            .layout
+            .shaped()
             .get(index)
             .filter(|_| index < self.line_count())?;
         let (metrics, across) = (line.metrics(), self.extent(&line));
@@ -223,6 +265,18 @@ impl Paragraph {
     pub(crate) fn glyphs(&self) -> &Arc<Glyphs> {
         self.glyphs.get_or_init(|| {
             let mut glyphs = Glyphs::default();
+            if let Some(line) = self.plain.clone() {
+                let color = self.recolor.unwrap_or(self.styles[0].1.color);
+                if color.a > 0 {
+                    glyphs.add_run(GlyphRun {
+                        face: line.face,
+                        size: line.font_size,
+                        color,
+                        glyphs: line.glyphs,
+                    });
+                }
+                return Arc::new(glyphs);
+            }
             for (index, line) in self.shown_lines().enumerate() {
                 let across = self.extent(&line);
                 let too_wide =
@@ -253,13 +307,13 @@ impl Paragraph {
         match self.alignment() {
             Alignment::Center => 0.5,
             Alignment::Right => 1.0,
-            Alignment::Justify if self.layout.is_rtl() => 1.0,
+            Alignment::Justify if self.is_rtl() => 1.0,
             _ => 0.0,
         }
     }
 
     fn alignment(&self) -> Alignment {
-        match (self.options.align, self.layout.is_rtl()) {
+        match (self.options.align, self.is_rtl()) {
             (TextAlign::Center, _) => Alignment::Center,
             (TextAlign::Justify, _) => Alignment::Justify,
             (TextAlign::Left, _) | (TextAlign::Start, false) | (TextAlign::End, true) => {
@@ -283,7 +337,7 @@ impl Paragraph {
             return 0.0..self.size.width as f32;
         }
         let start = metrics.offset
-            + if self.layout.is_rtl() {
+            + if self.is_rtl() {
                 metrics.hanging_advance
             } else {
                 0.0
@@ -292,11 +346,11 @@ impl Paragraph {
     }
 
     fn shown_lines(&self) -> impl Iterator<Item = parley::Line<'_, Color>> {
-        self.layout.lines().take(self.line_count())
+        self.shaped().lines().take(self.line_count())
     }
 
     fn has_hidden_lines(&self) -> bool {
-        self.line_count() < self.layout.len()
+        self.line_count() < self.shaped().len()
     }
 }
 

@@ -6,6 +6,7 @@ use fontique::GenericFamily;
 use parley::{BaseDirection, FontContext, FontFamilyName, LayoutContext, LineHeight};
 
 use super::glyphs::Faces;
+use super::plain::Alphabets;
 use super::{FontFamily, Layout, ParagraphStyle, TextDirection, TextStyle};
 use crate::Color;
 
@@ -20,6 +21,7 @@ pub(super) struct Shaper {
     pub(super) fonts: FontContext,
     pub(super) layouts: LayoutContext<Color>,
     pub(super) faces: Faces,
+    pub(super) alphabets: Alphabets,
 }
 
 impl Shaper {
