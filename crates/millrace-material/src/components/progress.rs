@@ -1,6 +1,5 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::ops::ControlFlow;
-use std::time::Duration;
 
 use millrace_style::*;
 use millrace_widgets::render::kurbo::{Arc, Shape as _};
@@ -11,7 +10,6 @@ use crate::setters::setters;
 use crate::styles;
 
 const THICKNESS: f64 = 4.0;
-const LOOK_AGAIN: Duration = Duration::from_millis(100);
 
 /// A bar that is filled as far as `value`, from 0 to 1. With `None` it keeps moving, to show work
 /// of unknown length.
@@ -100,21 +98,11 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// Draws frames only while shown. Under another page, it just looks now and then.
     fn start(&mut self, handle: StateHandle<ProgressIndicator>, cx: &mut Cx) {
         let began = self.seconds;
         self.ticker = Some(cx.ticker(move |cx, elapsed| {
-            if elapsed.is_zero() || cx.element().is_shown() {
-                handle.update(cx, |sweep, _| sweep.seconds = began + elapsed.as_secs_f64());
-                return ControlFlow::Continue(());
-            }
-            let watch = cx.every(LOOK_AGAIN, move |cx| {
-                if cx.element().is_shown() {
-                    handle.update(cx, |sweep, cx| sweep.stop(cx));
-                }
-            });
-            handle.update_quietly(cx, |sweep, _| sweep.ticker = Some(watch));
-            ControlFlow::Break(())
+            handle.update(cx, |sweep, _| sweep.seconds = began + elapsed.as_secs_f64());
+            ControlFlow::Continue(())
         }));
     }
 

@@ -46,12 +46,6 @@ pub(super) struct Jobs {
 }
 
 impl Jobs {
-    pub(super) fn is_ticking(&self) -> bool {
-        self.tickers
-            .iter()
-            .any(|&job| self.entries.contains_key(job))
-    }
-
     pub(super) fn awaits_frame(&self) -> bool {
         self.after_frame
             .iter()
@@ -206,7 +200,7 @@ impl Cx<'_> {
     }
 
     /// Keeps frames coming, and calls `tick` at the start of each with the time since this call,
-    /// until it breaks.
+    /// until it breaks. While the element is hidden, it asks for no frames of its own.
     pub fn ticker(
         &mut self,
         mut tick: impl FnMut(&mut EventCx, Duration) -> ControlFlow<()> + 'static,
@@ -313,6 +307,14 @@ impl Tree {
         for (job, message) in self.inbox.take_signals() {
             self.run_job(job, message);
         }
+    }
+
+    /// Whether a ticker needs a frame. One in a hidden subtree, such as a covered page, does not.
+    pub(super) fn is_ticking(&self) -> bool {
+        let is_hidden = |top| self.node_lineage(top).any(|id| self.nodes[id].hidden);
+        let tickers = self.jobs.tickers.iter();
+        let mut entries = tickers.filter_map(|&job| self.jobs.entries.get(job));
+        entries.any(|entry| !self.top_node(entry.owner).is_some_and(is_hidden))
     }
 
     pub(crate) fn run_tickers(&mut self) {

@@ -224,7 +224,7 @@ impl Tree {
     }
 
     pub(crate) fn has_frame_work(&self) -> bool {
-        self.has_changes() || self.jobs.is_ticking()
+        self.has_changes() || self.is_ticking()
     }
 
     /// Whether a frame would have anything to do even if no time had passed.

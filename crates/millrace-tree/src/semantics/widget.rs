@@ -50,6 +50,13 @@ macro_rules! property_setters {
 }
 
 impl Semantics {
+    /// Sets [`SemanticProperties::expanded`]. The name leaves `expanded` to rows and columns.
+    #[must_use]
+    pub fn disclosed(mut self, is_expanded: bool) -> Self {
+        self.properties.expanded = Some(is_expanded);
+        self
+    }
+
     property_setters! {
         role: Role => role;
         label: impl Into<String> => label.into();
@@ -59,7 +66,6 @@ impl Semantics {
         text_selection: Range<usize> => Some(text_selection);
         checked: bool => Some(checked);
         selected: bool => Some(selected);
-        expanded: bool => Some(expanded);
         disabled: bool => disabled;
         invalid: bool => invalid;
         live: bool => live;

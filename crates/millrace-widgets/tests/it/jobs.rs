@@ -120,3 +120,16 @@ fn an_after_frame_callback_sees_the_layout() {
     })));
     assert_eq!(logged(), "(350, 250)");
 }
+
+#[test]
+fn a_hidden_ticker_asks_for_no_frames_until_it_is_shown() {
+    let app = |shown| visibility(shown, text("owner"));
+    let mut tester = Tester::new(app(true));
+    tester.call("owner", |cx| cx.ticker(|_, _| ControlFlow::Continue(())));
+    for (shown, draws) in [(true, true), (false, false), (true, true)] {
+        tester.set_app(app(shown));
+        let before = tester.frames();
+        tester.advance(ms(500));
+        assert_eq!(tester.frames() > before, draws);
+    }
+}
