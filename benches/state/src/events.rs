@@ -92,16 +92,11 @@ pub fn run(suite: &mut Suite) {
         ROUNDS,
         restarts(Pace::SuspendingBurst),
     );
-    suite.compare(
-        &case("one by one"),
-        0.5,
-        ROUNDS,
-        restarts(Pace::EachSuspends(HANG)),
-    );
-    // No limit: both sides now pay tokio for setting and clearing a timer at every event.
-    let with_timers = case("one by one, each on a timer");
-    if suite.wants(&with_timers) {
-        measure(&with_timers, ROUNDS, restarts(Pace::EachSuspends(SLEEP)));
+    // No limit: both sides pay for a turn of the runtime at every event, and that is most of it.
+    for (how, event) in [("one by one", HANG), ("one by one, each on a timer", SLEEP)] {
+        if suite.wants(&case(how)) {
+            measure(&case(how), ROUNDS, restarts(Pace::EachSuspends(event)));
+        }
     }
 }
 

@@ -66,7 +66,7 @@ impl<S: State> Shared<S> {
         if self.info.is_observed() {
             inner.notices.push_back(Notice::Closed);
         }
-        if !(inner.notices.is_empty() && inner.roster.is_empty()) {
+        if !inner.notices.is_empty() || inner.has_listeners() {
             self.schedule_delivery(&inner);
         }
         let Some(hooks) = inner.hooks.take() else {

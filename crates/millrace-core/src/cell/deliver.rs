@@ -53,9 +53,9 @@ impl<S: State> Deliver for Shared<S> {
 
 impl<S: State> Inner<S> {
     #[inline]
-    fn begin_delivery(&mut self) -> Roster<S> {
+    fn begin_delivery(&mut self) -> Box<Roster<S>> {
         self.delivering = true;
-        std::mem::take(&mut self.roster)
+        self.roster.take().unwrap_or_default()
     }
 }
 
@@ -67,16 +67,20 @@ impl<S: State> Shared<S> {
         }
     }
 
-    /// Delivers a change that nothing is ahead of, without queueing it.
-    #[inline]
-    pub(super) fn deliver_change(&self, mut inner: Guard<'_, Inner<S>>, change: Change<S>) {
+    /// Delivers the current state, which nothing is ahead of and only listeners need, unqueued.
+    #[inline(always)]
+    pub(super) fn deliver_current(&self, mut inner: Guard<'_, Inner<S>>) {
+        let (state, revision) = (inner.current().clone(), inner.revision);
         let mut roster = inner.begin_delivery();
         drop(inner);
-        self.change_round(&mut roster, change);
+        agenda::begin_callbacks(agenda::generation());
+        self.state_round(&mut roster, &state, revision, None);
+        self.info.contain("a state's destructor", || drop(state));
+
         let mut inner = self.inner.lock();
         let is_quiet = inner.notices.is_empty() && inner.removals.is_empty() && !inner.closed;
-        if is_quiet && inner.roster.is_empty() && !roster.has_gaps() {
-            std::mem::swap(&mut inner.roster, &mut roster);
+        if is_quiet && inner.roster.is_none() && !roster.has_gaps() {
+            inner.roster = Some(roster);
             inner.delivering = false;
         } else {
             self.finish_delivery(inner, roster);
@@ -84,9 +88,11 @@ impl<S: State> Shared<S> {
     }
 
     #[inline(never)]
-    fn finish_delivery<'a>(&'a self, mut inner: Guard<'a, Inner<S>>, mut roster: Roster<S>) {
+    fn finish_delivery<'a>(&'a self, mut inner: Guard<'a, Inner<S>>, mut roster: Box<Roster<S>>) {
         loop {
-            roster.append(&mut inner.roster);
+            if let Some(added) = inner.roster.take() {
+                roster.append(*added);
+            }
             if !inner.removals.is_empty() {
                 drop(inner);
                 self.apply_removals(&mut roster);
@@ -123,11 +129,10 @@ impl<S: State> Shared<S> {
                 .contain("a listener's destructor", || drop(roster));
         } else {
             roster.close_gaps();
-            inner.roster = roster;
+            inner.roster = Some(roster);
         }
     }
 
-    #[inline]
     fn change_round(&self, roster: &mut Roster<S>, change: Change<S>) {
         agenda::begin_callbacks(change.generation);
         let mut note = None;
@@ -137,14 +142,25 @@ impl<S: State> Shared<S> {
             self.info.tell_change(extras.cause.as_ref(), old, new);
             note = extras.note.as_deref();
         }
+        self.state_round(roster, &change.state, change.revision, note);
+        self.info.contain("a state's destructor", || drop(change));
+    }
+
+    #[inline(always)]
+    fn state_round(
+        &self,
+        roster: &mut Roster<S>,
+        state: &Held<S>,
+        revision: u64,
+        note: Option<&(dyn Any + Send)>,
+    ) {
         self.round(roster, |after, callback| {
             if let Callback::State(listener) = callback
-                && after < change.revision
+                && after < revision
             {
-                listener(&change.state, note);
+                listener(state, note);
             }
         });
-        self.info.contain("a state's destructor", || drop(change));
     }
 
     fn effect_round(&self, roster: &mut Roster<S>, effect: Box<dyn Any + Send>) {

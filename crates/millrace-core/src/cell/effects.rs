@@ -64,7 +64,7 @@ impl<S: State> Shared<S> {
     pub(super) fn keep_unheard(&self, effect: Box<dyn Any + Send>) {
         let mut inner = self.inner.lock();
         let kind = (*effect).type_id();
-        if inner.roster.hears(kind) {
+        if inner.roster.as_ref().is_some_and(|added| added.hears(kind)) {
             // A listener arrived during the round. Older effects that it asked for go first.
             let is_retry =
                 |notice: &&Notice<S>| matches!(notice, Notice::Effect { show: None, .. });

@@ -90,9 +90,9 @@ impl<S> Roster<S> {
         }
     }
 
-    pub(super) fn append(&mut self, later: &mut Self) {
+    pub(super) fn append(&mut self, mut later: Self) {
         self.listeners.append(&mut later.listeners);
-        self.gaps += std::mem::take(&mut later.gaps);
+        self.gaps += later.gaps;
     }
 
     pub(super) fn hears(&self, effect: TypeId) -> bool {
@@ -123,11 +123,15 @@ impl<S: State> StateCell<S> {
         let has_backlog = (callback.effect_type()).is_some_and(|kind| inner.requeue_effects(kind));
         let (id, after) = (inner.next_listener, inner.revision);
         inner.next_listener += 1;
-        inner.roster.listeners.push(Listener {
-            id,
-            after,
-            callback: Some(callback),
-        });
+        inner
+            .roster
+            .get_or_insert_default()
+            .listeners
+            .push(Listener {
+                id,
+                after,
+                callback: Some(callback),
+            });
         // Delivery on a closed cell ends by dropping the listeners, which ends their streams.
         if has_backlog || inner.closed {
             self.shared.schedule_delivery(&inner);
@@ -141,8 +145,11 @@ impl<S: State> StateCell<S> {
 impl<S: State> Unsubscribe for Shared<S> {
     fn unsubscribe(&self, listener: u64) {
         let mut inner = self.inner.lock();
-        let removed = inner.roster.remove(listener);
-        inner.roster.close_gaps();
+        let removed = inner.roster.as_mut().and_then(|roster| {
+            let removed = roster.remove(listener);
+            roster.close_gaps();
+            removed
+        });
         if removed.is_none() && inner.delivering {
             inner.removals.push(listener);
             self.has_removals.store(true, Ordering::Release);

@@ -71,7 +71,8 @@ struct Inner<S: State> {
     replacements: Signal,
     hooks: Option<hook::Hooks<S>>,
     /// While a thread delivers it has the roster, and this holds only those added since.
-    roster: Roster<S>,
+    /// Boxed, so that taking it is moving one word.
+    roster: Option<Box<Roster<S>>>,
     next_listener: u64,
     delivering: bool,
     removals: Vec<u64>,
@@ -107,7 +108,7 @@ impl<S: State> StateCell<S> {
             changes: Signal::default(),
             replacements: Signal::default(),
             hooks: None,
-            roster: Roster::default(),
+            roster: None,
             next_listener: 0,
             delivering: false,
             removals: Vec::new(),
@@ -216,6 +217,13 @@ impl<S: State> StateCell<S> {
 }
 
 impl<S: State> Inner<S> {
+    #[inline]
+    fn has_listeners(&self) -> bool {
+        self.roster
+            .as_ref()
+            .is_some_and(|roster| !roster.is_empty())
+    }
+
     #[inline]
     fn current(&self) -> &Held<S> {
         self.value.as_ref().expect("no edit has the state")

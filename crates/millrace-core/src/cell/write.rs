@@ -206,7 +206,7 @@ impl<S: State> StateCell<S> {
     }
 
     /// Locks the cell with no edit in progress, or reports why it takes no write.
-    #[inline]
+    #[inline(always)]
     fn lock_to_write(&self, place: &Location<'_>) -> Option<Guard<'_, Inner<S>>> {
         let shared = &*self.shared;
         if agenda::generation() > 1 && self.is_looping(place) {
@@ -251,7 +251,7 @@ impl<S: State> StateCell<S> {
     }
 
     /// Puts `state` in the cell, and returns the revision afterwards.
-    #[inline]
+    #[inline(always)]
     fn commit(&self, mut inner: Guard<'_, Inner<S>>, state: Held<S>, hold: &Hold) -> u64 {
         let revision = inner.revision;
         if (self.shared.equal).is_some_and(|equal| equal(inner.current(), &state)) {
@@ -265,7 +265,7 @@ impl<S: State> StateCell<S> {
     }
 
     /// Tells dependents, hooks, observers and listeners of the state that is now in the cell.
-    #[inline]
+    #[inline(always)]
     fn publish(
         &self,
         mut inner: Guard<'_, Inner<S>>,
@@ -278,8 +278,26 @@ impl<S: State> StateCell<S> {
         inner.changes.notify();
 
         let is_observed = self.shared.info.is_observed();
-        let has_audience = is_observed || inner.delivering || !inner.roster.is_empty();
-        if !has_audience {
+        if is_observed || inner.delivering || inner.hooks.is_some() || note.is_some() {
+            self.queue_change(inner, old, note);
+        } else if !inner.has_listeners() {
+            drop(inner);
+        } else if agenda::depth() == 1 && inner.notices.is_empty() {
+            self.shared.deliver_current(inner);
+        } else {
+            self.queue_change(inner, old, note);
+        }
+    }
+
+    #[inline(never)]
+    fn queue_change(
+        &self,
+        mut inner: Guard<'_, Inner<S>>,
+        old: Option<Held<S>>,
+        note: Option<Box<dyn Any + Send>>,
+    ) {
+        let is_observed = self.shared.info.is_observed();
+        if !(is_observed || inner.delivering || inner.has_listeners()) {
             return self.call_hooks(inner);
         }
         let mut change = Change {
@@ -293,16 +311,11 @@ impl<S: State> StateCell<S> {
             let old = old.clone();
             change.extras = Some(Box::new(Extras { old, cause, note }));
         }
-        let is_next = agenda::depth() == 1 && !inner.delivering && inner.notices.is_empty();
-        if is_next && inner.hooks.is_none() {
-            return self.shared.deliver_change(inner, change);
-        }
         inner.notices.push_back(Notice::Change(change));
         self.shared.schedule_delivery(&inner);
         self.call_hooks(inner);
     }
 
-    #[inline]
     fn call_hooks(&self, inner: Guard<'_, Inner<S>>) {
         let Some(hooks) = inner.hooks.clone() else {
             return;

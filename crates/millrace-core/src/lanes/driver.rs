@@ -11,7 +11,7 @@ use std::task::{Context, Poll};
 use tokio::time::{Instant, Sleep};
 
 use super::explore;
-use super::job::{Job, JobId, Phase, Stop};
+use super::job::{JobId, Phase, Receipt, Stop};
 use super::mailbox::{Mail, Mailbox, Rest, Stage};
 use super::schedule::{DefaultLane, Schedule};
 use super::slots::Slots;
@@ -88,10 +88,12 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
         for mail in batch.drain(..) {
             match mail {
                 Mail::Event(arrival) if stage == Stage::Closed => {
-                    let job = Job::new(arrival, 0, 0);
-                    self.schedule
-                        .turned_away
-                        .push_back((job, Outcome::Cancelled));
+                    let event = Some(arrival.event);
+                    self.schedule.turned_away.push_back((
+                        event,
+                        arrival.receipt,
+                        Outcome::Cancelled,
+                    ));
                 }
                 Mail::Event(arrival) => {
                     if !self.schedule.gates.is_empty() {
@@ -123,8 +125,14 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn carry_out_verdicts(&mut self) {
+        if !(self.schedule.to_stop.is_empty() && self.schedule.turned_away.is_empty()) {
+            self.stop_and_turn_away();
+        }
+    }
+
+    fn stop_and_turn_away(&mut self) {
         while let Some(id) = self.schedule.to_stop.pop_front() {
             let slot = self.schedule.jobs[id as usize].slot;
             if !self.slots.get(slot).must_finish() {
@@ -132,15 +140,14 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
                 self.finish_stopped(id);
             }
         }
-        while let Some((mut job, outcome)) = self.schedule.turned_away.pop_front() {
+        while let Some((event, receipt, outcome)) = self.schedule.turned_away.pop_front() {
             self.mailbox.note_departure();
-            let event = job.event.take();
             (self.handler.source()).contain("an event's destructor", || drop(event));
-            self.settle(job, outcome);
+            self.settle(receipt, outcome);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn vacate(&mut self, slot: u32) {
         if let Err(payload) = self.slots.vacate(slot) {
             let failure = Failure::panicked("a handler's destructor", &*payload);
@@ -149,7 +156,7 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
     }
 
     fn finish_stopped(&mut self, id: JobId) {
-        let job = self.schedule.finish(id);
+        let job = &self.schedule.jobs[id as usize];
         let timeout = (job.transformer.options.as_ref()).and_then(|options| options.timeout);
         let outcome = match (job.stop, timeout) {
             (Some(Stop::TimedOut), Some(limit)) => {
@@ -158,17 +165,18 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
             }
             _ => Outcome::Cancelled,
         };
-        self.settle(job, outcome);
+        let receipt = self.schedule.finish(id);
+        self.settle(receipt, outcome);
     }
 
-    #[inline]
-    fn settle(&self, job: Job<H::Event>, outcome: Outcome) {
+    #[inline(always)]
+    fn settle(&self, receipt: Receipt, outcome: Outcome) {
         if let Outcome::Failed(failure) = &outcome {
-            let is_awaited = job.receipt.reply.is_awaited();
+            let is_awaited = receipt.reply.is_awaited();
             let report = || self.handler.failed(failure, is_awaited);
-            observer::caused_by(job.receipt.observed.as_ref(), report);
+            observer::caused_by(receipt.observed.as_ref(), report);
         }
-        job.receipt.settle(self.handler.source(), outcome);
+        receipt.settle(self.handler.source(), outcome);
     }
 
     /// The time, if a timer is due. If none is, the next will wake the task.
@@ -317,8 +325,8 @@ where
         }
         match outcome {
             Some(outcome) => {
-                let job = self.schedule.finish(id);
-                self.settle(job, outcome);
+                let receipt = self.schedule.finish(id);
+                self.settle(receipt, outcome);
             }
             None => self.finish_stopped(id),
         }

@@ -109,7 +109,7 @@ impl<E> Mailbox<E> {
     }
 
     /// Queues an event. If a driver may be needed, `prepare` runs first, unlocked, and may panic.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn post(&self, arrival: Arrival<E>, prepare: impl FnOnce()) -> Posted<E> {
         let mut inbox = self.inbox.lock();
         if !inbox.has_driver && inbox.stage == Stage::Open {

@@ -8,7 +8,7 @@ use slab::Slab;
 use tokio::time::Instant;
 
 use super::gates::Gate;
-use super::job::{Arrival, Job, JobId, JobList, NONE, Phase, Stop};
+use super::job::{Arrival, Job, JobId, JobList, NONE, Phase, Receipt, Stop};
 use super::key::LaneKey;
 use super::ticket::Outcome;
 use super::transformer::{Admission, LaneLoad, Mode, UNLIMITED};
@@ -57,7 +57,7 @@ pub(super) struct Schedule<E, L> {
     /// For the driver: running jobs to stop.
     pub(super) to_stop: VecDeque<JobId>,
     /// For the driver: jobs that ended without starting.
-    pub(super) turned_away: VecDeque<(Job<E>, Outcome)>,
+    pub(super) turned_away: VecDeque<(Option<E>, Receipt, Outcome)>,
 }
 
 impl<E, L: DefaultLane> Schedule<E, L> {
@@ -77,7 +77,7 @@ impl<E, L: DefaultLane> Schedule<E, L> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn admit(&mut self, mut arrival: Arrival<E>, default_lane: L) {
         let arrived = (arrival.transformer.options.as_ref()).and_then(|options| options.arrived);
         let key = arrival.transformer.lane.take();
@@ -264,6 +264,8 @@ impl<E, L: DefaultLane> Schedule<E, L> {
         // Handlers start in arrival order across lanes too, so one that had to wait goes ahead.
         if self.ready.back().is_none_or(|last| *last < entry) {
             self.ready.push_back(entry);
+        } else if self.ready.front().is_some_and(|first| entry < *first) {
+            self.ready.push_front(entry);
         } else {
             let position = self.ready.partition_point(|other| *other < entry);
             self.ready.insert(position, entry);
@@ -318,22 +320,25 @@ impl<E, L: DefaultLane> Schedule<E, L> {
     }
 
     pub(super) fn turn_away(&mut self, id: JobId, outcome: Outcome) {
-        let job = self.finish(id);
-        self.turned_away.push_back((job, outcome));
+        let lane = self.jobs[id as usize].lane;
+        self.turn_away_in_place(id, outcome);
+        self.move_on(lane);
     }
 
     /// Leaves the lane as it is, for a caller that is about to queue a job in it.
     fn turn_away_in_place(&mut self, id: JobId, outcome: Outcome) {
-        let job = self.remove(id);
-        self.turned_away.push_back((job, outcome));
+        let event = self.jobs[id as usize].event.take();
+        let receipt = self.remove(id);
+        self.turned_away.push_back((event, receipt, outcome));
     }
 
     /// Takes the job out, and lets its lane move on.
-    #[inline]
-    pub(super) fn finish(&mut self, id: JobId) -> Job<E> {
-        let job = self.remove(id);
-        self.move_on(job.lane);
-        job
+    #[inline(always)]
+    pub(super) fn finish(&mut self, id: JobId) -> Receipt {
+        let lane = self.jobs[id as usize].lane;
+        let receipt = self.remove(id);
+        self.move_on(lane);
+        receipt
     }
 
     #[inline]
@@ -342,8 +347,8 @@ impl<E, L: DefaultLane> Schedule<E, L> {
         self.drop_lane_if_idle(lane);
     }
 
-    #[inline]
-    fn remove(&mut self, id: JobId) -> Job<E> {
+    #[inline(always)]
+    fn remove(&mut self, id: JobId) -> Receipt {
         let job = &self.jobs[id as usize];
         let lane = &mut self.lanes[job.lane as usize];
         lane.members -= 1;
@@ -360,7 +365,7 @@ impl<E, L: DefaultLane> Schedule<E, L> {
             Phase::Trailing => lane.trailing = NONE,
             Phase::Arriving => {}
         }
-        self.jobs.remove(id as usize)
+        self.jobs.remove(id as usize).receipt
     }
 }
 

@@ -106,7 +106,7 @@ impl<W: Worker, S: State> Lanes<W, S> {
         ticket
     }
 
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     fn post(
         &self,
