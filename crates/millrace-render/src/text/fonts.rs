@@ -3,7 +3,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use fontique::{Blob, Collection, CollectionOptions, FontInfoOverride, SourceCache};
+use fontique::{Blob, Collection, CollectionOptions, FontInfoOverride, Script, SourceCache};
 use parley::{FontContext, LayoutContext};
 
 use super::glyphs::Faces;
@@ -45,10 +45,11 @@ impl Fonts {
     }
 
     fn new(system_fonts: bool) -> Self {
-        let collection = Collection::new(CollectionOptions {
+        let mut collection = Collection::new(CollectionOptions {
             shared: false,
             system_fonts,
         });
+        prefer_everyday_hebrew(&mut collection);
         let fonts = Self(Arc::new(Mutex::new(Shaper {
             fonts: FontContext {
                 collection,
@@ -133,6 +134,16 @@ impl Fonts {
 
     pub(super) fn lock(&self) -> MutexGuard<'_, Shaper> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Where the Noto fonts are installed, fontconfig offers their Rashi script first, which is a
+/// style for commentaries that many readers cannot read.
+fn prefer_everyday_hebrew(collection: &mut Collection) {
+    let hebrew = Script::from_bytes(*b"Hebr");
+    if let Some(everyday) = collection.family_id("Noto Sans Hebrew") {
+        let others: Vec<_> = collection.fallback_families(hebrew).collect();
+        collection.set_fallbacks(hebrew, std::iter::once(everyday).chain(others));
     }
 }
 

@@ -221,3 +221,23 @@ fn system_fonts_fill_in_other_scripts_and_emoji() {
     assert_eq!(width("❤️‍🔥"), width("🎉"), "a joined sequence is one glyph");
     assert!(drawn(&system, "Plain 12 #") == drawn(&Fonts::embedded(), "Plain 12 #"));
 }
+
+#[test]
+#[ignore = "needs the Noto fonts"]
+fn hebrew_falls_back_to_everyday_letters() {
+    let fonts = Fonts::system();
+    let [fallback, everyday, rashi] = [
+        FontFamily::Default,
+        "Noto Sans Hebrew".into(),
+        "Noto Rashi Hebrew".into(),
+    ]
+    .map(|family| {
+        let style = TextStyle::new().family(family);
+        fonts
+            .paragraph("שלום", &style, ParagraphStyle::new())
+            .size()
+            .width
+    });
+    assert_eq!(fallback, everyday);
+    assert_ne!(fallback, rashi);
+}
