@@ -6,5 +6,5 @@ mod command_line;
 mod end_to_end;
 mod view;
 #[cfg(target_os = "linux")]
-#[path = "../../../../crates/millrace-window/tests/it/xvfb.rs"]
+#[path = "../../../../crates/millrace-window/tests/window/xvfb.rs"]
 mod xvfb;
