@@ -76,6 +76,15 @@ impl<E, R> Clone for Callback<E, R> {
     }
 }
 
+impl<E, R> std::fmt::Debug for Callback<E, R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self.0 {
+            Some(_) => "Callback(set)",
+            None => "Callback(unset)",
+        })
+    }
+}
+
 /// Writes setters for the `Callback` fields of the same names.
 macro_rules! callback_setters {
     ($($(#[$doc:meta])* $name:ident $(($event:ty))? $(-> $answer:ty)?;)*) => {$(

@@ -99,6 +99,15 @@ impl Debug for Key {
 /// A widget that carries one keeps its state when it moves to another parent within a frame, and
 /// [`Cx::global`](crate::Cx::global) finds it from anywhere. Create it once, in `init`: a new key
 /// in each build means new state in each build.
+///
+/// ```
+/// # use millrace_tree::*;
+/// let key = GlobalKey::new();
+/// let mut tester = Tester::new(focus(semantics(()).key(key)));
+/// let before = tester.find(by_key(key)).id();
+/// tester.set_app(PointerRegion::new(semantics(()).key(key)));
+/// assert_eq!(tester.find(by_key(key)).id(), before);
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct GlobalKey(u64);
 

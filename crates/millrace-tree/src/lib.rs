@@ -18,12 +18,12 @@
 mod callback;
 mod constraints;
 mod cx;
+mod element_ref;
 mod engine;
 mod error;
 mod gesture;
 mod host;
 mod input;
-mod inspect;
 mod key;
 mod semantics;
 #[cfg(feature = "tester")]
@@ -38,6 +38,7 @@ pub use millrace_render::{
 pub use callback::Callback;
 pub use constraints::{Axis, Constraints, Intrinsic};
 pub use cx::{BuildCx, Cx, EventCx};
+pub use element_ref::ElementRef;
 pub use engine::{
     Child, Children, ElementId, HitTestCx, Job, KeptChild, LayoutCx, MeasureCx, PaintCx, UiSender,
 };
@@ -51,7 +52,6 @@ pub use input::{
     MemoryClipboard, Modifiers, PointerButton, PointerDevice, PointerEvent, PointerId,
     PointerPhase, PointerRegion, WheelEvent, focus,
 };
-pub use inspect::ElementRef;
 pub use key::{GlobalKey, Key};
 pub use semantics::{
     Role, SemanticAction, SemanticNumber, SemanticProperties, Semantics, SemanticsNode,

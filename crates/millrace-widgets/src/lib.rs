@@ -46,9 +46,9 @@ mod text;
 pub use align::{Align, align, center};
 pub use animation::*;
 pub use bind::{
-    Consumer, Locate, Progress, Providers, ReadProvider, Snapshot, WatchProvider, effect_listener,
-    future_builder, provide, provide_scope, provided, providers, source_builder, source_consumer,
-    source_listener, store_connector, stream_builder,
+    AsyncPhase, AsyncSnapshot, Consumer, Locate, Providers, ReadProvider, WatchProvider,
+    effect_listener, future_builder, provide, provide_scope, provided, providers, source_builder,
+    source_consumer, source_listener, store_connector, stream_builder,
 };
 pub use constrained::{ConstrainedBox, constrained_box, sized_box};
 pub use container::{Container, container};

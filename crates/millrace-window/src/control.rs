@@ -59,6 +59,7 @@ impl WindowControl {
     }
 
     /// Destroys the GPU device and the surface, as a driver reset would, to test recovery.
+    #[doc(hidden)]
     pub fn simulate_gpu_loss(&self) {
         self.send(Message::LoseGpu);
     }

@@ -156,11 +156,7 @@ impl StatefulWidget for ProgressIndicator {
             .role(Role::ProgressIndicator)
             .label(&self.label);
         self.value.into_iter().fold(node, |node, value| {
-            node.number(SemanticNumber {
-                value,
-                min: 0.0,
-                max: 1.0,
-            })
+            node.number(SemanticNumber::new(value, 0.0, 1.0))
         })
     }
 }

@@ -91,6 +91,12 @@ impl<T> Clone for UiSender<T> {
     }
 }
 
+impl<T> std::fmt::Debug for UiSender<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("UiSender").field(&self.job).finish()
+    }
+}
+
 struct TaskWaker(Arc<Inbox>, Job);
 
 impl Wake for TaskWaker {

@@ -93,18 +93,6 @@ impl Element {
     }
 }
 
-impl ElementId {
-    /// The id as a number, for accessibility and inspection tools.
-    pub fn to_u64(self) -> u64 {
-        self.0.as_ffi()
-    }
-
-    /// The id that [`to_u64`](Self::to_u64) turned into `number`.
-    pub fn from_u64(number: u64) -> Self {
-        Self(slotmap::KeyData::from_ffi(number))
-    }
-}
-
 pub(crate) type Deferred = Box<dyn FnOnce(&mut EventCx)>;
 
 pub(crate) struct Tree {

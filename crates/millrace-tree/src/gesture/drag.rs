@@ -12,6 +12,7 @@ const FASTEST_FLING: f64 = 8000.0;
 
 /// Where a drag is taken to begin.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum DragStart {
     /// Where it won the press. The distance it took to win is dropped.
     #[default]
@@ -62,11 +63,27 @@ pub struct DragEnd {
 }
 
 /// A press that moves, along one axis or freely.
+///
+/// ```
+/// # use millrace_tree::*;
+/// let slider = stateful(
+///     || 0.0,
+///     |moved, cx| {
+///         let follow = cx.handler_with(|moved, _, drag: DragUpdate| *moved += drag.delta.x);
+///         let drag = Drag::along(Axis::Horizontal).on_update(follow);
+///         semantics(PointerRegion::new(()).gesture(drag)).label(format!("at {moved}"))
+///     },
+/// );
+/// let mut tester = Tester::new(slider);
+/// tester.drag(by_label("at 0"), (60.0, 0.0));
+/// assert!(tester.has(by_label("at 60")));
+/// ```
 #[derive(Clone, Default)]
 pub struct Drag {
     axis: Option<Axis>,
     start: DragStart,
     fingers: Fingers,
+    mouse_slop: Option<f64>,
     devices: Option<fn(PointerDevice) -> bool>,
     on_down: Callback<PointerEvent>,
     on_start: Callback<PointerEvent>,
@@ -103,6 +120,14 @@ impl Drag {
         self
     }
 
+    /// Sets how far, in logical pixels, a mouse must move before the drag wins. The default is 1;
+    /// more lets a click that slips stay a click.
+    #[must_use]
+    pub fn mouse_slop(mut self, slop: f64) -> Self {
+        self.mouse_slop = Some(slop.max(0.0));
+        self
+    }
+
     /// Limits the drag to the devices for which `accepts` is true.
     #[must_use]
     pub fn devices(mut self, accepts: fn(PointerDevice) -> bool) -> Self {
@@ -135,9 +160,9 @@ impl Drag {
         self.confine(cx.to_local(movement.to_point()) - cx.to_local(Point::ZERO))
     }
 
-    fn slop(cx: &GestureCx, device: PointerDevice) -> f64 {
+    fn slop(&self, cx: &GestureCx, device: PointerDevice) -> f64 {
         match device {
-            PointerDevice::Mouse => MOUSE_SLOP,
+            PointerDevice::Mouse => self.mouse_slop.unwrap_or(MOUSE_SLOP),
             _ => cx
                 .find::<WindowInfo>()
                 .map_or(TOUCH_SLOP, |window| window.touch_slop),
@@ -161,7 +186,7 @@ impl Drag {
         let (velocity, travel) = finger.trail.estimate(event.time)?;
         let (velocity, travel) = (self.seen(cx, velocity), self.seen(cx, travel));
         let speed = velocity.length();
-        (speed > SLOWEST_FLING && travel.length() > Self::slop(cx, event.device))
+        (speed > SLOWEST_FLING && travel.length() > self.slop(cx, event.device))
             .then(|| velocity * (FASTEST_FLING / speed).min(1.0))
     }
 }
@@ -258,7 +283,7 @@ impl Gesture for Drag {
             event.position - std::mem::replace(&mut finger.latest, *event).position,
         );
         if !started {
-            let slop = Self::slop(cx, event.device) * if self.axis.is_some() { 1.0 } else { 2.0 };
+            let slop = self.slop(cx, event.device) * if self.axis.is_some() { 1.0 } else { 2.0 };
             let travel = event.position - finger.down.position;
             // The slop is a distance on the screen, however the widget is scaled.
             let scale = travel.length()

@@ -31,6 +31,10 @@ pub(crate) const TOUCH_SLOP: f64 = 18.0;
 ///
 /// The gesture holds the settings and callbacks, and is replaced in each build. Its `State` lasts.
 #[allow(unused_variables)]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a gesture",
+    note = "a callback goes inside one, as in `Tap::new().on_tap(callback)`"
+)]
 pub trait Gesture: 'static {
     /// What the gesture remembers between events.
     type State: Default + 'static;

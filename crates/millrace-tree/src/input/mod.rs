@@ -2,10 +2,11 @@
 
 mod focus;
 mod focus_widget;
+mod key_routing;
 mod keyboard;
 mod pointer;
+mod pointer_routing;
 mod region;
-mod routing;
 mod traversal;
 
 pub(crate) use focus::FocusState;
@@ -15,5 +16,5 @@ pub use pointer::{
     Contact, Cursor, PointerButton, PointerDevice, PointerEvent, PointerId, PointerPhase,
     WheelEvent,
 };
+pub(crate) use pointer_routing::Pointers;
 pub use region::{HitBehavior, PointerRegion};
-pub(crate) use routing::Pointers;

@@ -21,6 +21,7 @@ pub enum PointerDevice {
 
 /// One thing that points, as the host knows it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
 pub struct Contact {
     /// Its kind.
     pub device: PointerDevice,
@@ -30,17 +31,16 @@ pub struct Contact {
 
 impl Contact {
     /// The mouse.
-    pub const MOUSE: Self = Self {
-        device: PointerDevice::Mouse,
-        id: 0,
-    };
+    pub const MOUSE: Self = Self::new(PointerDevice::Mouse, 0);
+
+    /// One of a kind of device.
+    pub const fn new(device: PointerDevice, id: u64) -> Self {
+        Self { device, id }
+    }
 
     /// A finger.
     pub const fn touch(id: u64) -> Self {
-        Self {
-            device: PointerDevice::Touch,
-            id,
-        }
+        Self::new(PointerDevice::Touch, id)
     }
 }
 

@@ -96,14 +96,14 @@ impl PointerRegion {
 }
 
 impl RenderWidget for PointerRegion {
-    type Object = HitBehavior;
+    type Object = RegionObject;
 
-    fn create(&self, _: &mut BuildCx) -> HitBehavior {
-        self.behavior
+    fn create(&self, _: &mut BuildCx) -> RegionObject {
+        RegionObject(self.behavior)
     }
 
-    fn update(&self, object: &mut HitBehavior, _: &mut BuildCx) -> Dirty {
-        *object = self.behavior;
+    fn update(&self, object: &mut RegionObject, _: &mut BuildCx) -> Dirty {
+        object.0 = self.behavior;
         Dirty::Clean
     }
 
@@ -114,18 +114,21 @@ impl RenderWidget for PointerRegion {
 
 crate::into_widget!(render PointerRegion);
 
-impl RenderObject for HitBehavior {
+#[allow(unreachable_pub, reason = "an associated type of a public widget")]
+pub struct RegionObject(HitBehavior);
+
+impl RenderObject for RegionObject {
     fn hit_test(&self, cx: &mut HitTestCx, position: Point) -> bool {
         let inside = cx.contains(position);
-        match self {
-            Self::Opaque => cx.hit_children(position) || inside,
-            Self::Translucent if inside => {
+        match self.0 {
+            HitBehavior::Opaque => cx.hit_children(position) || inside,
+            HitBehavior::Translucent if inside => {
                 cx.include();
                 cx.hit_children(position)
             }
-            Self::DeferToChild => cx.hit_children(position),
-            Self::Absorb => inside,
-            Self::Translucent | Self::Ignore => false,
+            HitBehavior::DeferToChild => cx.hit_children(position),
+            HitBehavior::Absorb => inside,
+            HitBehavior::Translucent | HitBehavior::Ignore => false,
         }
     }
 }

@@ -78,6 +78,7 @@ pub enum SemanticAction {
 
 /// A number within limits, as of a slider, a progress bar or a scroll position.
 #[derive(Clone, Copy, PartialEq, Debug)]
+#[non_exhaustive]
 pub struct SemanticNumber {
     /// The number.
     pub value: f64,
@@ -85,6 +86,13 @@ pub struct SemanticNumber {
     pub min: f64,
     /// The most it can be.
     pub max: f64,
+}
+
+impl SemanticNumber {
+    /// `value`, on a scale from `min` to `max`.
+    pub const fn new(value: f64, min: f64, max: f64) -> Self {
+        Self { value, min, max }
+    }
 }
 
 /// What one widget says about itself.

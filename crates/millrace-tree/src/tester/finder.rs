@@ -8,6 +8,13 @@ type Search = dyn Fn(&Ui) -> Vec<ElementId>;
 
 /// Picks elements out of the tree. A `&str` converts into [`by_text`], and an [`ElementId`] into
 /// a finder of that element. Hidden elements are left out unless asked for.
+///
+/// ```
+/// # use millrace_tree::*;
+/// let tester = Tester::new(focus(semantics(()).label("Save")).key("toolbar"));
+/// assert!(tester.has(by_label("Save").within(by_key("toolbar"))));
+/// assert!(!tester.has(by_label("Save").nth(1)));
+/// ```
 #[derive(Clone)]
 pub struct Finder {
     pub(super) description: String,

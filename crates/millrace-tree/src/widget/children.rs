@@ -2,6 +2,12 @@ use super::{IntoWidget, Widget};
 
 /// A list of children: a tuple of up to twelve widgets of any types, or an array, a `Vec` or a
 /// mapped iterator of one type.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a list of widgets",
+    label = "children are wanted here",
+    note = "pass a tuple of up to twelve widgets, an array, a `Vec`, or an iterator that ends in `map`",
+    note = "one child is `(child,)`; any other iterator can be collected with `Vec::from_iter`"
+)]
 pub trait IntoChildren {
     /// Erases each child's type.
     #[track_caller]

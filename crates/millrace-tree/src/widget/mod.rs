@@ -30,6 +30,18 @@ use crate::engine::with_stack;
 
 /// Any widget, with its type erased. Cloning is cheap, and passing a clone where the original
 /// stood skips that part of the tree.
+///
+/// ```
+/// # use millrace_tree::*;
+/// fn status(failure: Option<&str>) -> Widget {
+///     match failure {
+///         Some(message) => ErrorWidget::new(message).into_widget(),
+///         None => Widget::empty(),
+///     }
+/// }
+///
+/// assert!(!status(None).can_update(&status(Some("no route"))));
+/// ```
 #[derive(Clone, Default)]
 pub struct Widget {
     view: Option<Rc<dyn View>>,
@@ -134,6 +146,14 @@ impl Debug for Widget {
 ///
 /// Every [`StatelessWidget`] implements this. For the other kinds, use
 /// [`into_widget!`](crate::into_widget). `None` and `()` show nothing.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a widget",
+    label = "a widget is wanted here",
+    note = "to show a string or a number, wrap it: `text(value)`",
+    note = "to show several widgets, lay them out: `column((a, b))`",
+    note = "a type of your own needs `impl StatelessWidget`; a `StatefulWidget` or a `RenderWidget` \
+            needs `into_widget!(stateful Name)` or `into_widget!(render Name)` as well"
+)]
 pub trait IntoWidget: Sized {
     /// Erases the type, which also lets the branches of an `if` or a `match` agree.
     #[track_caller]

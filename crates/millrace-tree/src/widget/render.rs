@@ -15,6 +15,7 @@ use crate::{
 /// What a change to a render object makes necessary. Combine values with `|`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
 #[must_use]
+#[non_exhaustive]
 pub enum Dirty {
     /// Nothing.
     #[default]

@@ -6,7 +6,7 @@ use millrace_tree::*;
 
 /// How far a future or a stream has got.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Progress {
+pub enum AsyncPhase {
     /// It has produced nothing yet.
     Waiting,
     /// A stream has produced an item, and may produce more.
@@ -18,11 +18,11 @@ pub enum Progress {
 /// What [`future_builder`] and [`stream_builder`] build from.
 #[derive(Clone, PartialEq, Debug)]
 #[non_exhaustive]
-pub struct Snapshot<T> {
+pub struct AsyncSnapshot<T> {
     /// The latest output. While a new input is `Waiting`, it is still the old input's.
     pub latest: Option<T>,
     /// How far the work for the current input has got.
-    pub progress: Progress,
+    pub phase: AsyncPhase,
 }
 
 /// Builds from a future. `start` runs when this widget appears and when `input` changes, never
@@ -41,13 +41,13 @@ pub struct Snapshot<T> {
 pub fn future_builder<I: PartialEq + 'static, F: Future + 'static, W: IntoWidget>(
     input: I,
     start: impl Fn(&I, &mut Cx) -> F + 'static,
-    build: impl Fn(&Snapshot<F::Output>, &mut BuildCx) -> W + 'static,
+    build: impl Fn(&AsyncSnapshot<F::Output>, &mut BuildCx) -> W + 'static,
 ) -> Widget {
     Widget::stateful(AsyncBuilder {
         input,
         start: Box::new(move |input, cx| {
             start(input, cx)
-                .map(|output| (Some(output), Progress::Done))
+                .map(|output| (Some(output), AsyncPhase::Done))
                 .into_stream()
                 .boxed_local()
         }),
@@ -60,22 +60,22 @@ pub fn future_builder<I: PartialEq + 'static, F: Future + 'static, W: IntoWidget
 pub fn stream_builder<I: PartialEq + 'static, S: Stream + 'static, W: IntoWidget>(
     input: I,
     start: impl Fn(&I, &mut Cx) -> S + 'static,
-    build: impl Fn(&Snapshot<S::Item>, &mut BuildCx) -> W + 'static,
+    build: impl Fn(&AsyncSnapshot<S::Item>, &mut BuildCx) -> W + 'static,
 ) -> Widget {
     Widget::stateful(AsyncBuilder {
         input,
         start: Box::new(move |input, cx| {
-            let items = start(input, cx).map(|item| (Some(item), Progress::Active));
+            let items = start(input, cx).map(|item| (Some(item), AsyncPhase::Active));
             items
-                .chain(stream::iter([(None, Progress::Done)]))
+                .chain(stream::iter([(None, AsyncPhase::Done)]))
                 .boxed_local()
         }),
         build: Box::new(move |snapshot, cx| build(snapshot, cx).into_widget()),
     })
 }
 
-type Start<I, T> = Box<dyn Fn(&I, &mut Cx) -> LocalBoxStream<'static, (Option<T>, Progress)>>;
-type Build<T> = Box<dyn Fn(&Snapshot<T>, &mut BuildCx) -> Widget>;
+type Start<I, T> = Box<dyn Fn(&I, &mut Cx) -> LocalBoxStream<'static, (Option<T>, AsyncPhase)>>;
+type Build<T> = Box<dyn Fn(&AsyncSnapshot<T>, &mut BuildCx) -> Widget>;
 
 struct AsyncBuilder<I, T> {
     input: I,
@@ -86,23 +86,23 @@ struct AsyncBuilder<I, T> {
 impl<I: PartialEq + 'static, T: 'static> AsyncBuilder<I, T> {
     fn run(&self, cx: &mut StateCx<Self>) -> Job {
         let steps = (self.start)(&self.input, cx);
-        cx.spawn_stream(steps, |(snapshot, _), _, (output, progress)| {
-            *snapshot = Snapshot {
+        cx.spawn_stream(steps, |(snapshot, _), _, (output, phase)| {
+            *snapshot = AsyncSnapshot {
                 latest: output.or(snapshot.latest.take()),
-                progress,
+                phase,
             };
         })
     }
 }
 
 impl<I: PartialEq + 'static, T: 'static> StatefulWidget for AsyncBuilder<I, T> {
-    type State = (Snapshot<T>, Job);
+    type State = (AsyncSnapshot<T>, Job);
 
     fn init(&self, cx: &mut StateCx<Self>) -> Self::State {
         (
-            Snapshot {
+            AsyncSnapshot {
                 latest: None,
-                progress: Progress::Waiting,
+                phase: AsyncPhase::Waiting,
             },
             self.run(cx),
         )
@@ -111,7 +111,7 @@ impl<I: PartialEq + 'static, T: 'static> StatefulWidget for AsyncBuilder<I, T> {
     fn updated(&self, old: &Self, (snapshot, job): &mut Self::State, cx: &mut StateCx<Self>) {
         if self.input != old.input {
             cx.cancel(*job);
-            snapshot.progress = Progress::Waiting;
+            snapshot.phase = AsyncPhase::Waiting;
             *job = self.run(cx);
         }
     }

@@ -4,9 +4,10 @@ use millrace_core::{ScopeError, Source, State};
 use millrace_tree::{BuildCx, Cx, short_type_name};
 
 use super::provider::{Revision, TreeScope};
+use super::sealed::Sealed;
 
 /// Finds what providers offer, from any context.
-pub trait ReadProvider {
+pub trait ReadProvider: Sealed {
     /// The nearest provided `T`, created now if need be. It does not subscribe, so it is the one
     /// to use in callbacks and in `init`.
     ///
@@ -52,7 +53,7 @@ impl ReadProvider for Cx<'_> {
 }
 
 /// Finds what providers offer during a build, and rebuilds when it changes.
-pub trait WatchProvider {
+pub trait WatchProvider: Sealed {
     /// The nearest provided `T`. This element rebuilds if the provider replaces it with another.
     #[track_caller]
     fn depend<T: Clone + Send + Sync + 'static>(&mut self) -> T;

@@ -197,11 +197,7 @@ impl RenderObject for Track {
     fn semantics(&self) -> Option<SemanticProperties> {
         let metrics = self.bar.controller.peek();
         let mut said = SemanticProperties::new(Role::ScrollBar, "");
-        said.number = Some(SemanticNumber {
-            value: metrics.offset,
-            min: 0.0,
-            max: metrics.max_offset,
-        });
+        said.number = Some(SemanticNumber::new(metrics.offset, 0.0, metrics.max_offset));
         self.is_solid().then_some(said)
     }
 }

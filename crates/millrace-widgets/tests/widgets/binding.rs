@@ -232,8 +232,8 @@ fn effects_arrive_once_and_in_order_with_states() {
     assert_eq!(change(&mut tester, app()), "");
 }
 
-fn shown<T: std::fmt::Debug>(snapshot: &Snapshot<T>, _: &mut BuildCx) -> Text {
-    text(format!("{:?} {:?}", snapshot.progress, snapshot.latest))
+fn shown<T: std::fmt::Debug>(snapshot: &AsyncSnapshot<T>, _: &mut BuildCx) -> Text {
+    text(format!("{:?} {:?}", snapshot.phase, snapshot.latest))
 }
 
 #[test]

@@ -58,7 +58,6 @@ fn a_merged_node_gathers_labels_actions_and_the_focus() {
         ),
         (id, bounds, 3)
     );
-    assert_eq!(ElementId::from_u64(id.to_u64()), id);
 }
 
 #[test]

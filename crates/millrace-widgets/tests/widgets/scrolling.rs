@@ -81,7 +81,7 @@ fn touch_stylus_and_trackpad_drag_but_a_mouse_only_on_request() {
             (Trackpad, 300.0),
             (Mouse, 300.0),
         ] {
-            pull(tester, Contact { device, id: 0 }, MIDDLE, (0.0, -100.0));
+            pull(tester, Contact::new(device, 0), MIDDLE, (0.0, -100.0));
             assert_eq!(controller.offset(), offset, "{device:?}");
         }
     });
@@ -379,11 +379,7 @@ fn assistive_technology_can_scroll_and_read_the_position() {
             assert!(tester.ui().perform(view, action));
             tester.pump();
         }
-        let position = SemanticNumber {
-            value: 525.0,
-            min: 0.0,
-            max: 2400.0,
-        };
+        let position = SemanticNumber::new(525.0, 0.0, 2400.0);
         assert_eq!(
             node(tester, Role::ScrollBar).properties.number,
             Some(position)

@@ -11,6 +11,14 @@ use crate::error::is_millrace;
 use crate::{ElementId, RenderObject, SemanticProperties, StateHandle, StatefulWidget, Widget};
 
 /// One mounted widget. Its geometry is that of its outermost render object in the latest layout.
+///
+/// ```
+/// # use millrace_tree::*;
+/// let tester = Tester::new(semantics(PointerRegion::new(())).label("Page"));
+/// let page = tester.find(by_label("Page"));
+/// assert_eq!((page.size(), page.builds()), (Size::new(800.0, 600.0), 1));
+/// assert!(page.subtree().any(|below| below.widget().downcast_ref::<PointerRegion>().is_some()));
+/// ```
 #[derive(Clone, Copy)]
 pub struct ElementRef<'a> {
     tree: &'a Tree,
