@@ -15,7 +15,11 @@ use tutorial::{Dial, Timer};
 
 fn output(program: &str, folder: &Path, arguments: &[&str]) -> String {
     let mut command = Command::new(program);
-    let ended = command.current_dir(folder).args(arguments).output().unwrap();
+    let ended = command
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap();
     assert!(ended.status.success(), "{ended:?}");
     String::from_utf8(ended.stdout).unwrap()
 }
