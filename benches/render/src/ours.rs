@@ -20,7 +20,7 @@ pub struct Ours {
     scene: Scene,
     labels: Vec<Paragraph>,
     page: DisplayList,
-    slots: Vec<Slot>,
+    slots: Vec<SublistSlot>,
     changes: usize,
 }
 

@@ -11,6 +11,7 @@ pub enum RenderError {
         "a {width}x{height} target is too large: keep within 16384 pixels a side and 128 \
          megapixels, or draw it in parts"
     )]
+    #[non_exhaustive]
     TargetTooLarge {
         /// The width asked for.
         width: u32,

@@ -5,6 +5,8 @@ use kurbo::{Affine, Size};
 use vello_cpu::peniko::ImageAlphaType;
 use vello_cpu::{PixelMetadata, Pixmap};
 
+use crate::Color;
+
 /// Pixels to draw. Clones are cheap, and compare equal only to each other.
 ///
 /// ```
@@ -30,6 +32,7 @@ struct Level {
 pub enum ImageError {
     /// A side is zero or past 65,535.
     #[error("an image cannot be {width}x{height}: each side must be from 1 to 65535 pixels")]
+    #[non_exhaustive]
     InvalidSize {
         /// The width given.
         width: u32,
@@ -38,6 +41,7 @@ pub enum ImageError {
     },
     /// There are not four bytes for each pixel.
     #[error("the image needs {expected} bytes, four a pixel, but {actual} were given")]
+    #[non_exhaustive]
     WrongLength {
         /// Width times height times four.
         expected: u64,
@@ -90,11 +94,17 @@ impl Image {
         Size::new(self.width().into(), self.height().into())
     }
 
+    /// Every pixel, row by row. Those that are not opaque have been rounded.
+    pub fn pixels(&self) -> impl ExactSizeIterator<Item = Color> + '_ {
+        let bytes = self.0.pixels.data_as_u8_slice();
+        (bytes.as_chunks().0.iter()).map(|pixel| Color::from_premultiplied(*pixel))
+    }
+
     pub(crate) fn id(&self) -> u64 {
         self.0.id
     }
 
-    pub(crate) fn pixels(&self) -> &Arc<Pixmap> {
+    pub(crate) fn pixmap(&self) -> &Arc<Pixmap> {
         &self.0.pixels
     }
 
@@ -112,7 +122,7 @@ impl Image {
                 (false, true) => 2,
                 (false, false) => return (image, to_device),
             };
-            let halved = || Self::new(halve(image.pixels(), narrower, shorter));
+            let halved = || Self::new(halve(image.pixmap(), narrower, shorter));
             image = image.0.halves[which].get_or_init(halved);
             let factor = |halved| if halved { 2.0 } else { 1.0 };
             to_device *= Affine::scale_non_uniform(factor(narrower), factor(shorter));

@@ -50,7 +50,7 @@ pub use kurbo::{
 pub use color::{Color, ParseColorError};
 pub use error::RenderError;
 pub use image::{Image, ImageError};
-pub use list::{Canvas, DisplayList, Slot};
+pub use list::{Canvas, DisplayList, SublistSlot};
 pub use options::{GraphicsApi, RendererChoice, RendererOptions};
 pub use paint::{Gradient, Paint, Shadow};
 pub use pixmap::Pixmap;

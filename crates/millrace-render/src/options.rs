@@ -4,6 +4,7 @@ use crate::RenderError;
 
 /// Which renderer to use. Parses from `auto`, `gpu` or `cpu`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum RendererChoice {
     /// The GPU if there is an adapter, and otherwise the CPU.
     #[default]

@@ -4,6 +4,14 @@ use std::{fmt, io};
 use crate::{Color, ImageError};
 
 /// A finished frame.
+///
+/// ```
+/// use millrace_render::{Color, DisplayList, Pixmap, Renderer, Viewport};
+///
+/// let frame = Renderer::cpu().render(&DisplayList::default(), Viewport::new(2, 2).background(Color::BLACK))?;
+/// assert_eq!(Pixmap::from_png(&frame.to_png()?)?.pixel(1, 1), Some(Color::BLACK));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Pixmap {
     width: u32,

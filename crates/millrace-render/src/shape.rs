@@ -9,6 +9,13 @@ pub(crate) const FAR: f64 = 1e12;
 ///
 /// Rectangles, rounded rectangles, circles, lines and paths convert into it. One with a NaN in it
 /// is empty. Clones are cheap.
+///
+/// ```
+/// use millrace_render::{Circle, Point, Shape};
+///
+/// let dot = Shape::from(Circle::new((10.0, 10.0), 10.0));
+/// assert!(dot.contains(Point::new(10.0, 1.0)) && !dot.contains(Point::new(1.0, 1.0)));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shape(pub(crate) Form);
 

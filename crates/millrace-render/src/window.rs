@@ -34,6 +34,15 @@ pub enum Presented {
 /// It follows the size of each frame's viewport, so a resize needs no call of its own. A lost
 /// surface or device is replaced within the frame that finds it lost, and if that fails the CPU
 /// takes over.
+///
+/// ```
+/// use millrace_render::{DisplayList, Presented, RenderError, Viewport, WindowRenderer};
+///
+/// /// Returns whether to ask the window for another frame.
+/// fn redraw(renderer: &mut WindowRenderer, list: &DisplayList) -> Result<bool, RenderError> {
+///     Ok(renderer.present(list, Viewport::new(1600, 1200).scale(2.0))? == Presented::Retry)
+/// }
+/// ```
 pub struct WindowRenderer {
     renderer: Renderer,
     /// Made when the CPU first has to present.
@@ -130,7 +139,7 @@ impl WindowRenderer {
             if let Some((presented, _)) = self.renderer.on_gpu(|gpu| gpu.present(&list, plain)) {
                 return Ok(presented);
             }
-            image.pixels().clone()
+            image.pixmap().clone()
         };
         let shown = self
             .copy_to_window(&pixels)

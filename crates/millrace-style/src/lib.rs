@@ -20,7 +20,7 @@
 //!     .foreground(colors::ON_PRIMARY)
 //!     .padding(space::S)
 //!     .on_hover(BoxStyler::new().color(colors::TERTIARY));
-//! let save = pressable_box(button, text("Save")).on_press(|_| println!("saved"));
+//! let save = pressable_box(button, text("Save")).on_tap(|_| println!("saved"));
 //!
 //! let mut tester = Tester::new(themed(Themes::from_seed(Color::hex(0x6750A4)), save));
 //! assert_eq!(tester.screenshot().pixel(4, 4), Some(Color::hex(0x65558F)));
@@ -41,11 +41,12 @@ pub use icon::{Glyph, Icon, StyledIcon, icon};
 pub use interaction::{
     Pressable, StatesController, WidgetStates, lock_states, pressable, pressable_box, states_scope,
 };
-pub use modifier::{Modifier, ModifierKind};
+pub use modifier::{ModifierKind, StyleModifier};
 pub use style::{
     BoxSpec, BoxStyler, Breakpoint, ColorExt, ColorValue, IconSpec, IconStyler, Length,
-    NamedVariant, ShadowStyler, Style, Styled, TextBase, TextSpec, TextStyler, Variant,
-    box_defaults, icon_defaults, style_builder, styled_box, styled_text, text_defaults,
+    NamedVariant, ShadowStyler, Style, Styled, StyledBox, StyledText, TextBase, TextSpec,
+    TextStyler, Variant, box_defaults, icon_defaults, style_builder, styled_box, styled_text,
+    text_defaults,
 };
 pub use theme::{
     Brightness, ColorScheme, MissingToken, Platform, TextTheme, Theme, ThemeCx, ThemeExtension,
@@ -53,9 +54,16 @@ pub use theme::{
     seeds_from_image, shadows, space, theme_scope, themed, token_scope, typography,
 };
 
-/// Everything in this crate.
+/// What an app needs to theme and style itself.
 pub mod prelude {
-    pub use crate::*;
+    pub use crate::{
+        BoxStyler, Breakpoint, Brightness, ColorExt, ColorScheme, ColorValue, Fluid, Icon,
+        IconStyler, NamedVariant, ShadowStyler, TextStyler, Theme, ThemeCx, ThemeMode, Themes,
+        Token, Variant, WidgetStates, box_defaults, breakpoints, colors, corners, icon,
+        icon_defaults, lock_states, pressable, pressable_box, shadows, space, states_scope,
+        style_builder, styled_box, styled_text, text_defaults, theme_scope, themed, token_scope,
+        typography,
+    };
 }
 
 /// What cannot blend switches half way.

@@ -205,8 +205,8 @@ mod tests {
                     .lines(1, 3);
                 column((
                     text("Hello"),
-                    checkbox(*on).label("Milk").on_change(tick),
-                    notes.autofocus(),
+                    plain_checkbox(*on).label("Milk").on_change(tick),
+                    notes.autofocus(true),
                 ))
             },
         ))
@@ -234,7 +234,7 @@ mod tests {
         );
         assert_eq!(
             milk.bounding_box().unwrap().width(),
-            2.0 * tester.size(by_type::<Checkbox>()).width
+            2.0 * tester.size(by_type::<PlainCheckbox>()).width
         );
         assert!(notes.is_focused());
         assert_eq!(notes.document_range().text(), "é\nab");

@@ -41,9 +41,13 @@ pub mod ui {
     pub use millrace_style::*;
     pub use millrace_widgets::*;
 
-    /// Everything in [`ui`](super): `use millrace::ui::prelude::*;`.
+    /// What an app needs: `use millrace::ui::prelude::*;`. It shares no name with
+    /// [`millrace::prelude`](crate::prelude). Most widgets' own types, and what only custom widgets
+    /// need, are in [`ui`](super).
     pub mod prelude {
-        pub use super::*;
+        pub use millrace_material::prelude::*;
+        pub use millrace_style::prelude::*;
+        pub use millrace_widgets::prelude::*;
     }
 }
 
@@ -63,4 +67,20 @@ pub mod prelude {
     };
     #[cfg(feature = "hydrate")]
     pub use serde_json::json;
+}
+
+/// Fails to compile if the prelude and anything in `ui` give one name to different things.
+#[cfg(all(test, feature = "ui"))]
+#[deny(ambiguous_glob_reexports)]
+#[doc(hidden)]
+pub mod imported_together {
+    pub mod preludes {
+        pub use crate::prelude::*;
+        pub use crate::ui::prelude::*;
+    }
+
+    pub mod with_all_of_ui {
+        pub use crate::prelude::*;
+        pub use crate::ui::*;
+    }
 }

@@ -6,7 +6,7 @@ pub(crate) fn counter() -> impl IntoWidget {
     stateful(
         || 0,
         |count, cx| {
-            let add = button("Add").on_press(cx.handler(|count, _| *count += 1));
+            let add = button("Add").on_tap(cx.handler(|count, _| *count += 1));
             column((text(count).size(64.0), add)).shrink().center()
         },
     )

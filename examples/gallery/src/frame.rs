@@ -1,5 +1,6 @@
 //! The home route: a list of pages beside, or in a drawer over, the chosen one.
 
+use millrace::ui::WindowInfo;
 use millrace::ui::prelude::*;
 
 use crate::Page;

@@ -1,5 +1,6 @@
 //! The layout that the pages share.
 
+use millrace::ui::Wrap;
 use millrace::ui::prelude::*;
 
 /// Scrolls, and remembers how far under `name`.

@@ -1,6 +1,7 @@
 //! An inherited value: an ancestor owns the colour, and offers it to whoever is below.
 
 use millrace::ui::prelude::*;
+use millrace::ui::{InlineState, StateHandle};
 
 use crate::swatch::{Hue, swatch};
 

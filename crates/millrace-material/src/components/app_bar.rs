@@ -13,7 +13,7 @@ use crate::{
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_style::*;
-/// let bar = app_bar("Inbox").action(icon_button(Icon::Search, "Search").on_press(|_| {}));
+/// let bar = app_bar("Inbox").action(icon_button(Icon::Search, "Search").on_tap(|_| {}));
 /// ```
 pub fn app_bar(title: impl ToString) -> AppBar {
     AppBar {
@@ -55,13 +55,13 @@ fn implied_button(cx: &mut BuildCx) -> Option<IconButton> {
         .inherited::<Page>()
         .is_some_and(|page| page.drawer.is_some())
     {
-        icon_button(Icon::Menu, cx.tr_or("millrace-menu", "Open the menu")).on_press(|cx| {
+        icon_button(Icon::Menu, cx.tr_or("millrace-menu", "Open the menu")).on_tap(|cx| {
             if let Some(drawer) = cx.find::<Page>().and_then(|page| page.drawer.clone()) {
                 show_drawer(cx, drawer);
             }
         })
     } else if cx.can_pop() {
-        icon_button(Icon::ArrowBack, cx.tr_or("millrace-back", "Back")).on_press(|cx| {
+        icon_button(Icon::ArrowBack, cx.tr_or("millrace-back", "Back")).on_tap(|cx| {
             cx.maybe_pop();
         })
     } else {
@@ -84,7 +84,8 @@ impl StatelessWidget for AppBar {
             let balance = Edges::directional(excess.max(0.0), 0.0, (-excess).max(0.0), 0.0);
             title = super::snug(title).padding(balance).into_widget();
         }
-        let slot = |widget: &Widget| widget.padding((4.0, 0.0));
+        let gap = (48.0 - cx.token(styles::TOUCH_TARGET)).clamp(0.0, 8.0) / 2.0;
+        let slot = |widget: &Widget| widget.padding((gap, 0.0));
         let bar = row((leading.as_ref().map(slot), title.expanded()))
             .extend(self.actions.iter().map(slot));
         let surface = Material::themed(styles::APP_BAR, focus(bar).group());

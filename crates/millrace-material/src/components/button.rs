@@ -11,7 +11,7 @@ use crate::{InkResponse, Material, ink_well, styles};
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_style::*;
-/// let save = filled_button("Save").icon(Icon::Check).on_press(|_| println!("saved"));
+/// let save = filled_button("Save").icon(Icon::Check).on_tap(|_| println!("saved"));
 /// ```
 pub fn filled_button(label: impl ToString) -> MaterialButton {
     MaterialButton::new(styles::FILLED_BUTTON, label)
@@ -60,7 +60,7 @@ impl MaterialButton {
 
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
-    pub fn on_press(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
+    pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.ink = self.ink.on_tap(callback);
         self
     }

@@ -11,12 +11,12 @@ use crate::{Material, NavigatorCx, Route, styles};
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_widgets::*;
-/// let delete = text_button("Delete").on_press(|cx| {
+/// let delete = text_button("Delete").on_tap(|cx| {
 ///     let question = dialog()
 ///         .title("Delete the draft?")
-///         .action(text_button("Keep").on_press(|cx| cx.pop()))
-///         .action(text_button("Delete").on_press(|cx| cx.pop_with(true)));
-///     drop(cx.push(dialog_route::<bool>(question).on_result(|_, answer| println!("{answer:?}"))));
+///         .action(text_button("Keep").on_tap(|cx| cx.pop()))
+///         .action(text_button("Delete").on_tap(|cx| cx.pop_with(true)));
+///     cx.push(dialog_route::<bool>(question).on_result(|_, answer| println!("{answer:?}")));
 /// });
 /// ```
 pub fn dialog() -> Dialog {
@@ -93,7 +93,7 @@ pub fn dialog_route<T: 'static>(dialog: impl IntoWidget) -> Route<T> {
     Route::modal(center(dialog).padding(24.0))
         .durations(Duration::from_millis(200), Duration::from_millis(150))
         .transition(|t, child| {
-            let t = Curve::EASE_OUT_CUBIC.transform(t);
+            let t = Curve::EASE_OUT_CUBIC.at(t);
             child.scaled(0.9 + 0.1 * t).opacity(t).into_widget()
         })
 }
@@ -101,5 +101,5 @@ pub fn dialog_route<T: 'static>(dialog: impl IntoWidget) -> Route<T> {
 /// Pushes a [`dialog_route`] that has no result.
 #[track_caller]
 pub fn show_dialog(cx: &mut EventCx, dialog: impl IntoWidget) {
-    drop(cx.push(dialog_route::<()>(dialog)));
+    cx.push(dialog_route::<()>(dialog));
 }

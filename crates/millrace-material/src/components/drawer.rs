@@ -3,6 +3,8 @@ use std::time::Duration;
 use millrace_style::*;
 use millrace_widgets::*;
 
+use super::pull::pullable;
+use super::towards_end;
 use crate::ink::Ring;
 use crate::setters::{setters, style_setter};
 use crate::{Material, NavigatorCx, Route, ink_well, styles};
@@ -86,26 +88,19 @@ impl StatelessWidget for Drawer {
     }
 }
 
-/// A route that slides `drawer` in from the side where text begins.
+/// A route that slides `drawer` in from the side where text begins. Swiping it back closes it.
 #[track_caller]
 pub fn drawer_route<T: 'static>(drawer: impl IntoWidget) -> Route<T> {
     // Some of the barrier always shows, to be tapped.
-    let placed =
-        align(Alignment::CENTER_START, drawer).padding(Edges::directional(0.0, 0.0, 56.0, 0.0));
+    let placed = align(Alignment::CENTER_START, pullable(Axis::Horizontal, drawer))
+        .padding(Edges::directional(0.0, 0.0, 56.0, 0.0));
     Route::modal(placed)
         .durations(Duration::from_millis(250), Duration::from_millis(200))
         .transition(|t, child| {
             builder(move |cx| {
                 let width = cx.window().size.width.min(DRAWER_TRAVEL);
-                let side = if cx.direction() == TextDirection::Rtl {
-                    width
-                } else {
-                    -width
-                };
-                translate(
-                    (side * (1.0 - Curve::FAST_OUT_SLOW_IN.transform(t)), 0.0),
-                    &child,
-                )
+                let side = -towards_end(cx) * width;
+                translate((side * (1.0 - Curve::FAST_OUT_SLOW_IN.at(t)), 0.0), &child)
             })
         })
 }
@@ -116,5 +111,5 @@ const DRAWER_TRAVEL: f64 = 400.0;
 /// Pushes a [`drawer_route`].
 #[track_caller]
 pub fn show_drawer(cx: &mut EventCx, drawer: impl IntoWidget) {
-    drop(cx.push(drawer_route::<()>(drawer)));
+    cx.push(drawer_route::<()>(drawer));
 }

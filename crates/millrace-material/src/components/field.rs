@@ -14,7 +14,7 @@ type Validator = Rc<dyn Fn(&str) -> Result<(), String>>;
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_widgets::*;
-/// let name = outlined_field().label("Name").helper("As on your passport").autofocus();
+/// let name = outlined_field().label("Name").helper("As on your passport").autofocus(true);
 /// let mut tester = Tester::new(center(name.on_submit(|_, name| println!("Hello, {name}"))));
 /// tester.type_text("Zoë\n");
 /// assert!(tester.has("Zoë"));
@@ -80,7 +80,7 @@ impl MaterialField {
 
     forward_setters! { editable:
         /// Takes the focus on first appearing, unless something else has it.
-        autofocus();
+        autofocus(autofocus: bool);
         /// See [`EditableText::lines`].
         lines(least: usize, most: usize);
         /// See [`EditableText::obscured`].

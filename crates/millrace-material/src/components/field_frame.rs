@@ -145,17 +145,15 @@ impl FieldFrame {
 
         let mut bare = spec.clone();
         let outside = std::mem::take(&mut bare.margin);
-        let (border, outline) = (bare.decoration.border.take(), bare.decoration.clone());
+        let outline = bare.decoration.clone();
+        bare.decoration.border = None;
         let (filled, direction) = (self.filled, cx.direction());
-        let edge = custom_paint(move |canvas, size| match border {
-            Some(Border { width, color }) if filled => {
-                canvas.fill(
-                    Rect::new(0.0, size.height - width, size.width, size.height),
-                    color,
-                );
+        let edge = custom_paint(move |canvas, size| match outline.border {
+            Some(border) if filled => {
+                let top = size.height - border.widths().bottom;
+                canvas.fill(Rect::new(0.0, top, size.width, size.height), border.color());
             }
-            Some(border) => paint_outline(canvas, size, &outline, border, gap, direction),
-            None => {}
+            _ => paint_outline(canvas, size, &outline, gap, direction),
         });
         let content = bare.container(row((leading, editable.expanded(), trailing)));
         stack((edge.over(content), label))
@@ -169,13 +167,12 @@ fn paint_outline(
     canvas: &mut Canvas,
     size: Size,
     outline: &Decoration,
-    Border { width, color }: Border,
+
     gap: Option<f64>,
     direction: TextDirection,
 ) {
-    let shape = outline.shape(size.to_rect());
     let Some(gap) = gap else {
-        return canvas.border(shape, width, color);
+        return outline.paint_border(canvas, size.to_rect(), direction);
     };
     let near = MARGIN - 4.0;
     let far = (near + gap).min(size.width - near);
@@ -190,7 +187,7 @@ fn paint_outline(
         Rect::new(right, -1.0, size.width + 1.0, size.height + 1.0),
     ] {
         canvas.push_clip(part);
-        canvas.border(&shape, width, color);
+        outline.paint_border(canvas, size.to_rect(), direction);
         canvas.pop();
     }
 }

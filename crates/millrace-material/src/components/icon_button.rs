@@ -11,7 +11,7 @@ use crate::{InkResponse, Material, ink_well, styles};
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_style::*;
-/// let star = icon_button(Icon::Star, "Favourite").selected(true).on_press(|_| {});
+/// let star = icon_button(Icon::Star, "Favourite").selected(true).on_tap(|_| {});
 /// ```
 pub fn icon_button(glyph: impl Into<Glyph>, label: impl Into<String>) -> IconButton {
     IconButton {
@@ -36,7 +36,7 @@ pub struct IconButton {
 impl IconButton {
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
-    pub fn on_press(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
+    pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.ink = self.ink.on_tap(callback);
         self
     }
@@ -75,7 +75,7 @@ impl StatelessWidget for IconButton {
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_style::*;
-/// let compose = floating_button(Icon::Edit, "Compose").extended().on_press(|_| {});
+/// let compose = floating_button(Icon::Edit, "Compose").extended().on_tap(|_| {});
 /// ```
 pub fn floating_button(glyph: impl Into<Glyph>, label: impl Into<String>) -> FloatingButton {
     FloatingButton {
@@ -108,7 +108,7 @@ enum Form {
 impl FloatingButton {
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
-    pub fn on_press(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
+    pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.ink = self.ink.on_tap(callback);
         self
     }

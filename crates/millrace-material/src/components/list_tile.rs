@@ -1,7 +1,8 @@
 use millrace_style::*;
 use millrace_widgets::*;
 
-use super::toggle::{slider, square};
+use super::checkbox::square;
+use super::switch::slider;
 use crate::ink::Ring;
 use crate::setters::{setters, style_setter};
 use crate::{Material, ink_well, styles};
@@ -48,8 +49,8 @@ impl ListTile {
         leading(widget: impl IntoWidget) => leading = Some(widget.into_widget());
         /// Puts a widget after the text.
         trailing(widget: impl IntoWidget) => trailing = Some(widget.into_widget());
-        /// Makes the whole tile a check box, which is shown first. Change it in `on_tap`.
-        check_box(checked: bool) => toggle = Some((Role::CheckBox, checked));
+        /// Makes the whole tile a checkbox, which is shown first. Change it in `on_tap`.
+        checkbox(checked: bool) => toggle = Some((Role::CheckBox, checked));
         /// Makes the whole tile a switch, which is shown last. Change it in `on_tap`.
         switch(on: bool) => toggle = Some((Role::Switch, on));
         /// Sets whether it is the one chosen.

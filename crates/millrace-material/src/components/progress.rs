@@ -16,19 +16,21 @@ const THICKNESS: f64 = 4.0;
 ///
 /// ```
 /// # use millrace_material::*;
-/// let upload = linear_progress(Some(0.4)).label("Uploading");
+/// let upload = linear_progress(0.4).label("Uploading");
 /// ```
-pub fn linear_progress(value: Option<f64>) -> ProgressIndicator {
+pub fn linear_progress(value: impl Into<Option<f64>>) -> ProgressIndicator {
     ProgressIndicator {
         // Nought out of nought is no progress.
-        value: value.map(|value| if value > 0.0 { value.min(1.0) } else { 0.0 }),
+        value: value
+            .into()
+            .map(|value| if value > 0.0 { value.min(1.0) } else { 0.0 }),
         diameter: None,
         label: String::new(),
     }
 }
 
 /// A [`linear_progress`] bent into a ring, 40 pixels across.
-pub fn circular_progress(value: Option<f64>) -> ProgressIndicator {
+pub fn circular_progress(value: impl Into<Option<f64>>) -> ProgressIndicator {
     linear_progress(value).diameter(40.0)
 }
 
@@ -52,7 +54,7 @@ impl ProgressIndicator {
 /// The stretches of a bar that are filled, `seconds` into work of unknown length.
 fn sweeping_bars(seconds: f64) -> Vec<(f64, f64)> {
     let t = (seconds / 1.8).fract();
-    let at = |begin, end| Curve::FAST_OUT_SLOW_IN.interval(begin, end).transform(t);
+    let at = |begin, end| Curve::FAST_OUT_SLOW_IN.interval(begin, end).at(t);
     vec![
         (at(0.18, 0.6), at(0.0, 0.42)),
         (at(0.7, 1.0), at(0.55, 0.87)),
@@ -65,7 +67,7 @@ fn sweeping_arc(seconds: f64) -> (f64, f64) {
     let at = |begin, end| {
         Curve::FAST_OUT_SLOW_IN
             .interval(begin, end)
-            .transform(cycles.fract())
+            .at(cycles.fract())
     };
     let turned = seconds / 2.222 + cycles.floor() * 0.72;
     (

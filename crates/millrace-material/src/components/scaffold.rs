@@ -13,7 +13,7 @@ use crate::{Material, snackbar_host, styles};
 /// # use millrace_widgets::*;
 /// let page = scaffold(center(text("No mail")))
 ///     .app_bar(app_bar("Inbox"))
-///     .floating_button(floating_button(Icon::Edit, "Compose").on_press(|_| {}));
+///     .floating_button(floating_button(Icon::Edit, "Compose").on_tap(|_| {}));
 /// assert_eq!(Tester::new(page).texts(), ["Inbox", "No mail"]);
 /// ```
 #[track_caller]

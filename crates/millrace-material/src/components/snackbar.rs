@@ -16,7 +16,7 @@ const NO_HOST: &str = "a snackbar needs a `scaffold` to appear in. Show it from 
 /// ```
 /// # use millrace_material::*;
 /// # use millrace_widgets::*;
-/// let mut tester = Tester::new(scaffold(text_button("Archive").on_press(|cx| {
+/// let mut tester = Tester::new(scaffold(text_button("Archive").on_tap(|cx| {
 ///     show_snackbar(cx, snackbar("Archived").action("Undo", |_| println!("undone")));
 /// })));
 /// tester.tap("Archive");
@@ -63,17 +63,18 @@ impl Snackbar {
             }) == Some(true)
         };
         let action = self.action.clone().map(|(label, action)| {
-            (text_button(label).style(BoxStyler::new().foreground(colors::INVERSE_PRIMARY)))
-                .on_press(move |cx| {
+            (text_button(label).style(BoxStyler::new().foreground(colors::INVERSE_PRIMARY))).on_tap(
+                move |cx| {
                     if end(cx) {
                         action.call(cx, ());
                     }
-                })
+                },
+            )
         });
         let close = self.closable.then(|| {
             icon_button(Icon::Close, cx.tr_or("millrace-close", "Close"))
                 .style(BoxStyler::new().foreground(colors::INVERSE_ON_SURFACE))
-                .on_press(move |cx| _ = end(cx))
+                .on_tap(move |cx| _ = end(cx))
         });
         let message = text(&self.message).max_lines(2).ellipsis();
         let message = semantics(message.padding(Edges::directional(0.0, 14.0, 8.0, 14.0)));

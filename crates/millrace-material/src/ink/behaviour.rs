@@ -10,7 +10,9 @@ use millrace_widgets::*;
 use super::effects::Effects;
 use super::sheet::Stained;
 use super::surface::Control;
+use super::target::{reach, touch_target};
 use super::{InkResponse, Release};
+use crate::styles;
 
 /// How long a key press shows the pressed highlight.
 const KEY_PRESS: Duration = Duration::from_millis(100);
@@ -46,6 +48,8 @@ pub struct InkState {
     highlighted: bool,
     /// Whether a control inside has the focus, and so shows it by itself.
     inner_focus: bool,
+    /// The least side of the area that takes presses.
+    target: f64,
 }
 
 impl InkState {
@@ -95,7 +99,8 @@ impl Gesture for TapWithin {
     }
 
     fn moved(&self, state: &mut Self::State, cx: &mut GestureCx, event: &PointerEvent) {
-        match cx.size().to_rect().contains(event.local) {
+        let target = self.1.read(cx).map_or(0.0, |ink| ink.target);
+        match reach(target, cx.size()).contains(event.local) {
             true => self.0.moved(state, cx, event),
             false => cx.reject(event.pointer),
         }
@@ -271,6 +276,10 @@ impl StatefulWidget for InkResponse {
         }
         drop(effects);
 
+        state.target = match self.surface {
+            Some(_) => cx.token(styles::TOUCH_TARGET),
+            None => 0.0,
+        };
         let (this, effects) = (self.clone(), state.effects.clone());
         let wrap = move |content| match (&this.frame, this.inked(content, &effects)) {
             (None, inked) => this.interactive(inked, handle, id),
@@ -280,14 +289,19 @@ impl StatefulWidget for InkResponse {
             None => wrap(self.child.clone()),
             Some((surface, ring)) => {
                 let wrap = Rc::new(wrap);
+                let target = if self.frame.is_some() {
+                    0.0
+                } else {
+                    state.target
+                };
                 surface
                     .states(states)
-                    .control(Control { ring, wrap })
+                    .control(Control { ring, target, wrap })
                     .into_widget()
             }
         };
         if let Some(frame) = &self.frame {
-            widget = self.interactive(frame(widget), handle, id);
+            widget = touch_target(state.target, self.interactive(frame(widget), handle, id));
         }
         Inherited::new(
             state.claim.clone(),

@@ -25,7 +25,7 @@ pub fn ink(style: BoxStyler, child: impl IntoWidget) -> Widget {
         (decoration.color, decoration.gradient) = (None, None);
         decoration.shadows.clear();
         if let Some(border) = &mut decoration.border {
-            border.color = Color::TRANSPARENT;
+            *border = Border::new(border.widths(), Color::TRANSPARENT);
         }
         let stained = Stained {
             stain: Rc::new(Ground(spec.decoration.clone(), cx.direction())),

@@ -8,6 +8,7 @@ mod response;
 mod sheet;
 mod splash;
 mod surface;
+mod target;
 
 pub use decoration::ink;
 pub(crate) use look::Layers;

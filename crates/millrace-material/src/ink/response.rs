@@ -135,7 +135,7 @@ impl InkResponse {
         /// As `on_tap_cancel`, for the secondary button.
         on_secondary_tap_cancel(callback: impl Fn(&mut EventCx) + 'static) => on.secondary_tap_cancel = Callback::plain(callback);
         /// Told when the pressed highlight starts to show, and to fade.
-        on_highlight_changed(callback: impl Fn(&mut EventCx, bool) + 'static) => on.highlight = Callback::new(callback);
+        on_highlight_change(callback: impl Fn(&mut EventCx, bool) + 'static) => on.highlight = Callback::new(callback);
         /// Told when the mouse comes and goes, while the widget is enabled.
         on_hover(callback: impl Fn(&mut EventCx, bool) + 'static) => on.hover = Callback::new(callback);
         /// Told when it gains and loses the focus.
@@ -190,7 +190,7 @@ impl InkResponse {
         exclude_from_semantics(exclude: bool) => silent = exclude;
     }
 
-    pub(super) fn is_enabled(&self) -> bool {
+    pub(crate) fn is_enabled(&self) -> bool {
         !self.disabled && (self.on.has_primary() || self.on.has_secondary())
     }
 

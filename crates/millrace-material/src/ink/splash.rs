@@ -39,6 +39,7 @@ pub enum Release {
 
 /// The disc that a splash shows at one moment.
 #[derive(Clone, Copy, PartialEq, Debug)]
+#[non_exhaustive]
 pub struct Wave {
     /// Its centre, in the widget's coordinates.
     pub center: Point,
@@ -48,13 +49,24 @@ pub struct Wave {
     pub opacity: f64,
 }
 
+impl Wave {
+    /// A disc with this part, from 0 to 1, of the splash colour's own opacity.
+    pub const fn new(center: Point, radius: f64, opacity: f64) -> Self {
+        Self {
+            center,
+            radius,
+            opacity,
+        }
+    }
+}
+
 /// What a press looks like. Set it on one widget with [`InkResponse::splash`](crate::InkResponse::splash),
 /// or for all with the token [`styles::SPLASH`](crate::styles::SPLASH).
 ///
 /// ```
 /// # use millrace_material::*;
 /// const DOT: Splash = Splash::custom("dot", |touch| {
-///     let dot = Wave { center: touch.origin, radius: 12.0, opacity: 1.0 };
+///     let dot = Wave::new(touch.origin, 12.0, 1.0);
 ///     touch.release.is_none().then_some(dot)
 /// });
 /// let well = ink_well(()).splash(DOT).on_tap(|_| {});
@@ -148,7 +160,7 @@ fn splash(touch: &Touch) -> Option<Wave> {
 fn ripple(touch: &Touch) -> Option<Wave> {
     let half_diagonal = touch.size.to_vec2().hypot() / 2.0;
     let full = touch.radius.unwrap_or(half_diagonal);
-    let t = Curve::EASE.transform(touch.growth(225.0));
+    let t = Curve::EASE.at(touch.growth(225.0));
     let (held, since) = (millis(touch.held), touch.since_release());
     let (shown_for, left) = match touch.release {
         None => (held, 1.0),

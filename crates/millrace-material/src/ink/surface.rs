@@ -4,6 +4,7 @@ use millrace_style::*;
 use millrace_widgets::*;
 
 use super::sheet::{Sheet, SheetCanvas};
+use super::target::touch_target;
 use crate::setters::style_setter;
 use crate::styles;
 
@@ -36,6 +37,8 @@ pub struct Material {
 #[derive(Clone)]
 pub(super) struct Control {
     pub ring: Ring,
+    /// The least side of the area that takes presses.
+    pub target: f64,
     /// Wraps all that is inside the margin.
     pub wrap: Rc<dyn Fn(Widget) -> Widget>,
 }
@@ -72,12 +75,12 @@ impl Material {
         self
     }
 
-    fn assemble(&self, spec: &BoxSpec, sheet: &Rc<Sheet>, cx: &mut BuildCx) -> Container {
+    fn assemble(&self, spec: &BoxSpec, sheet: &Rc<Sheet>, cx: &mut BuildCx) -> Widget {
         let mut outer = spec.clone();
         let (edges, alignment) = (std::mem::take(&mut outer.padding), outer.alignment.take());
         let mut outline = Decoration::new().radius(spec.decoration.radius);
         outline.circle = spec.decoration.circle;
-        let border = outer.decoration.border.take();
+        outline.border = outer.decoration.border.take();
 
         let mut inner = container(&self.child).padding(edges);
         if let Some(alignment) = alignment {
@@ -103,9 +106,18 @@ impl Material {
             positioned(canvas).fill(),
             Inherited::new(sheet.clone(), |old, new| !std::ptr::eq(old, new), content),
         ));
+        let direction = cx.direction();
         let edges =
-            custom_paint(move |canvas, size| paint_edges(canvas, size, &outline, border, ring));
-        outer.container(edges.over(layers.fit(StackFit::Passthrough).no_clip()))
+            custom_paint(move |canvas, size| paint_edges(canvas, size, &outline, direction, ring));
+        let content = edges.over(layers.fit(StackFit::Passthrough).no_clip());
+        match self.control.as_ref().filter(|control| control.target > 0.0) {
+            Some(control) => {
+                let margin = std::mem::take(&mut outer.margin);
+                let surface = outer.container(content).into_widget();
+                padding(margin, touch_target(control.target, surface)).into_widget()
+            }
+            None => outer.container(content).into_widget(),
+        }
     }
 }
 
@@ -115,12 +127,10 @@ fn paint_edges(
     canvas: &mut Canvas,
     size: Size,
     outline: &Decoration,
-    border: Option<Border>,
+    direction: TextDirection,
     ring: Option<(Color, f64)>,
 ) {
-    if let Some(Border { width, color }) = border {
-        canvas.border(outline.shape(size.to_rect()), width, color);
-    }
+    outline.paint_border(canvas, size.to_rect(), direction);
     if let Some((color, outset)) = ring {
         let radii = outline.radius;
         let [a, b, c, d] = [

@@ -45,6 +45,7 @@ pub enum TranslationError {
     Locale(#[from] ParseLocaleError),
     /// The text is not valid Fluent.
     #[error("line {line} of the messages for {locale} is not valid Fluent: {reason}")]
+    #[non_exhaustive]
     Syntax {
         /// Whose messages.
         locale: Locale,
@@ -55,6 +56,7 @@ pub enum TranslationError {
     },
     /// Two messages or terms have one id.
     #[error("the messages for {locale} define `{id}` twice. Rename or remove one")]
+    #[non_exhaustive]
     Duplicate {
         /// Whose messages.
         locale: Locale,

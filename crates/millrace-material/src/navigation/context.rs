@@ -9,11 +9,18 @@ use super::layer::Place;
 use super::route::{Answer, Completion, RouteId, Spec};
 use super::{Navigator, Popped, Route};
 
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for millrace_widgets::BuildCx<'_> {}
+    impl Sealed for millrace_widgets::EventCx<'_> {}
+}
+
 /// Opens and closes routes from a callback.
 ///
 /// The navigator is the nearest one above the widget or, if there is none, the first one below,
 /// so that a listener around the whole app can navigate too. The last route is never popped.
-pub trait NavigatorCx {
+pub trait NavigatorCx: sealed::Sealed {
     /// Opens a route. Await the result, or drop it and use [`Route::on_result`].
     #[track_caller]
     fn push<T: 'static>(&mut self, route: Route<T>) -> Popped<T>;
@@ -213,7 +220,7 @@ pub(super) fn go_back(cx: &mut EventCx, press: PointerId) {
 }
 
 /// What a widget can ask about the route that it is in. It rebuilds when the answer changes.
-pub trait RouteCx {
+pub trait RouteCx: sealed::Sealed {
     /// Whether there is a route under this one to go back to.
     fn can_pop(&mut self) -> bool;
 

@@ -48,7 +48,7 @@ impl Flight {
             true => 1.0 - pacer.shown / at_take_off,
             false => (pacer.shown - at_take_off) / (1.0 - at_take_off),
         };
-        let t = Curve::FAST_OUT_SLOW_IN.transform(elapsed.clamp(0.0, 1.0));
+        let t = Curve::FAST_OUT_SLOW_IN.at(elapsed.clamp(0.0, 1.0));
 
         let (goal, end) = match !self.is_pop && !pacer.is_open() {
             true => (&mut self.from, 0.0),

@@ -40,7 +40,7 @@ pub(super) fn layers(
         let content = match &spec.transition {
             Some(wrap) => wrap(*shown, content),
             None if spec.is_page => transition.arriving(*shown, direction, content),
-            None => opacity(Curve::EASE_OUT.transform(*shown), content).into_widget(),
+            None => opacity(Curve::EASE_OUT.at(*shown), content).into_widget(),
         };
         // A hidden page stays where it belongs, so that whatever measures it finds it there.
         let is_shown = index >= lowest_shown;
@@ -89,9 +89,7 @@ fn barrier(spec: &Spec, shown: f64) -> Widget {
     let (color, dismissible) = (spec.barrier_color, spec.dismissible);
     builder(move |cx| {
         let color = color.unwrap_or_else(|| cx.theme().colors.scrim.with_alpha(SCRIM_OPACITY));
-        let color = color
-            .with_alpha(0.0)
-            .lerp(color, Curve::EASE.transform(shown));
+        let color = color.with_alpha(0.0).lerp(color, Curve::EASE.at(shown));
         let dismiss = |cx: &mut EventCx| _ = cx.maybe_pop();
         let scrim = PointerRegion::new(().background(color));
         if !dismissible {

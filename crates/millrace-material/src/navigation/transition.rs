@@ -18,8 +18,8 @@ pub enum PageTransition {
 impl PageTransition {
     /// Every kind makes the same widgets, so that a change of kind disturbs nothing.
     pub(super) fn arriving(self, shown: f64, direction: TextDirection, page: Widget) -> Widget {
-        let to_go = 1.0 - Curve::FAST_OUT_SLOW_IN.transform(shown);
-        let faded_in = Curve::EASE_OUT.interval(0.0, 0.6).transform(shown);
+        let to_go = 1.0 - Curve::FAST_OUT_SLOW_IN.at(shown);
+        let faded_in = Curve::EASE_OUT.interval(0.0, 0.6).at(shown);
         let (alpha, size, shift) = match self {
             Self::FadeForward => (faded_in, 1.0, 0.08 * to_go),
             Self::Zoom => (faded_in, 1.0 - 0.15 * to_go, 0.0),
@@ -36,7 +36,7 @@ impl PageTransition {
             Self::Slide => 0.3,
             Self::Zoom | Self::Fade => 0.0,
         };
-        let shift = -reach * Curve::FAST_OUT_SLOW_IN.transform(shown);
+        let shift = -reach * Curve::FAST_OUT_SLOW_IN.at(shown);
         shifted(shift, direction, page).into_widget()
     }
 }

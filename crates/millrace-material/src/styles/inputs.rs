@@ -40,15 +40,15 @@ fn active_thumb() -> BoxStyler {
 }
 
 tokens! {
-    /// Of the circle around a check box or a switch's thumb. Its foreground colours the ink.
+    /// Of the circle around a checkbox or a switch's thumb. Its foreground colours the ink.
     TOGGLE_HALO: BoxStyler = |_| plain()
         .size(40.0, 40.0)
         .circle(true)
         .foreground(colors::ON_SURFACE)
         .on_selected(plain().foreground(colors::PRIMARY))
         .on(WidgetStates::ERROR, plain().foreground(colors::ERROR));
-    /// Of a [`check_box`](crate::check_box)'s square. Its foreground colours the tick.
-    CHECK_BOX: BoxStyler = |_| smooth()
+    /// Of a [`checkbox`](crate::checkbox)'s square. Its foreground colours the tick.
+    CHECKBOX: BoxStyler = |_| smooth()
         .size(18.0, 18.0)
         .radius(2.0)
         .border(2.0, colors::ON_SURFACE_VARIANT)
@@ -79,7 +79,7 @@ tokens! {
         .on_selected(plain().size(24.0, 24.0).color(colors::ON_PRIMARY))
         .on_hover(active_thumb())
         .on_focus(active_thumb())
-        .on_press(active_thumb().size(28.0, 28.0))
+        .on(Variant::PRESSED | WidgetStates::DRAGGED, active_thumb().size(28.0, 28.0))
         .on_disabled(plain().color(disabled_content()).on_selected(plain().color(colors::SURFACE)));
     /// Of an [`outlined_field`](crate::outlined_field).
     OUTLINED_FIELD: BoxStyler = |_| field(colors::OUTLINE)

@@ -45,6 +45,12 @@ tokens! {
     FOCUS_COLOR: Color = |theme| theme.colors.on_surface.with_alpha(0.1);
     /// The ring around the component that has the keyboard focus.
     FOCUS_RING: Color = |theme| theme.colors.secondary;
+    /// The least width and height in which a control takes a press; a smaller one gets an
+    /// invisible margin. It is 48 on Android and iOS, and 0 elsewhere: set it for a touch screen.
+    TOUCH_TARGET: f64 = |theme| match theme.platform {
+        Platform::Android | Platform::Ios => 48.0,
+        _ => 0.0,
+    };
 }
 
 fn plain() -> BoxStyler {

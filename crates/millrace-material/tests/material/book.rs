@@ -8,7 +8,7 @@ use crate::support::{app, pixel};
 
 // ANCHOR: page
 fn inbox() -> Scaffold {
-    let archive = icon_button(Icon::Archive, "Archive").on_press(|cx| {
+    let archive = icon_button(Icon::Archive, "Archive").on_tap(|cx| {
         show_snackbar(
             cx,
             snackbar("Archived").action("Undo", |_| println!("undone")),
@@ -17,11 +17,11 @@ fn inbox() -> Scaffold {
     let mail = list_tile("Lunch?")
         .subtitle("Noon, at the mill")
         .trailing(archive);
-    let compose = floating_button(Icon::Edit, "Compose").on_press(|cx| {
+    let compose = floating_button(Icon::Edit, "Compose").on_tap(|cx| {
         let draft = dialog()
             .title("New message")
-            .content(outlined_field().label("To").autofocus())
-            .action(text_button("Cancel").on_press(|cx| cx.pop()));
+            .content(outlined_field().label("To").autofocus(true))
+            .action(text_button("Cancel").on_tap(|cx| cx.pop()));
         show_dialog(cx, draft);
     });
     scaffold(column((mail, divider())))
@@ -74,7 +74,7 @@ fn the_theme_example_squares_buttons() {
                 .color(colors::ERROR)
                 .foreground(colors::ON_ERROR),
         )
-        .on_press(|_| {});
+        .on_tap(|_| {});
     // ANCHOR_END: theme
     let mut tester = Tester::new(themed(themes, delete));
     assert_eq!(pixel(&mut tester, 0, 0), Theme::light().colors.error);

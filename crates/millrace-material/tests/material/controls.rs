@@ -21,7 +21,7 @@ fn controls_have_materials_sizes() {
         (fab().small().into_widget(), 40.0, 40.0),
         (fab().into_widget(), 56.0, 56.0),
         (fab().large().into_widget(), 96.0, 96.0),
-        (check_box(true).into_widget(), 40.0, 40.0),
+        (checkbox(true).into_widget(), 40.0, 40.0),
         (switch(true).into_widget(), 60.0, 40.0),
         (circular_progress(Some(0.5)).into_widget(), 40.0, 40.0),
         (linear_progress(Some(0.5)).into_widget(), 600.0, 4.0),
@@ -66,27 +66,27 @@ fn every_control_works_by_pointer_keyboard_and_assistive_technology_unless_disab
         ]
         .map(|button| {
             (
-                button("It").on_press(press()).enabled(on).into_widget(),
+                button("It").on_tap(press()).enabled(on).into_widget(),
                 Role::Button,
             )
         });
         buttons.into_iter().chain([
             (
                 icon_button(Icon::Add, "It")
-                    .on_press(press())
+                    .on_tap(press())
                     .enabled(on)
                     .into_widget(),
                 Role::Button,
             ),
             (
                 floating_button(Icon::Add, "It")
-                    .on_press(press())
+                    .on_tap(press())
                     .enabled(on)
                     .into_widget(),
                 Role::Button,
             ),
             (
-                check_box(false)
+                checkbox(false)
                     .label("It")
                     .on_change(log.hear("used"))
                     .enabled(on)
@@ -139,7 +139,7 @@ fn every_control_works_by_pointer_keyboard_and_assistive_technology_unless_disab
 fn a_buttons_state_layers_are_its_content_colour_over_its_fill() {
     let colors = Theme::light().colors;
     let layer = |alpha| colors.on_primary.with_alpha(alpha).over(colors.primary);
-    let mut tester = shown(filled_button("Save").on_press(|_| {}));
+    let mut tester = shown(filled_button("Save").on_tap(|_| {}));
     assert_eq!(pixel(&mut tester, 112, 120), colors.primary);
     tester.hover("Save");
     tester.settle();
@@ -168,7 +168,7 @@ fn a_buttons_state_layers_are_its_content_colour_over_its_fill() {
 #[test]
 fn a_theme_restyles_a_component_and_its_own_style_wins() {
     let fill = |color| BoxStyler::new().color(color);
-    let button = filled_button("Save").on_press(|_| {});
+    let button = filled_button("Save").on_tap(|_| {});
     for (button, expected) in [(button.clone(), RED), (button.style(fill(BLUE)), BLUE)] {
         let mut tester = shown(token_scope(button).style(styles::FILLED_BUTTON, fill(RED)));
         assert_eq!(pixel(&mut tester, 112, 120), expected);
@@ -178,21 +178,112 @@ fn a_theme_restyles_a_component_and_its_own_style_wins() {
 #[test]
 fn toggles_ask_for_the_other_value_and_say_which_they_have() {
     let log = Log::default();
-    for (toggle, on) in [
-        (check_box(true), true),
-        (check_box(false), false),
-        (switch(true), true),
-    ] {
-        let mut tester = shown(toggle.label("It").on_change(log.tell("to")));
-        assert_eq!(node(&mut tester, "It").properties.checked, Some(on));
-        tester.tap(by_type::<Toggle>());
-        assert_eq!(log.take(), [format!("to {}", !on)]);
+    for on in [true, false] {
+        for toggle in [
+            checkbox(on).label("It").on_change(log.tell("to")).key("it"),
+            switch(on).label("It").on_change(log.tell("to")).key("it"),
+        ] {
+            let mut tester = shown(toggle);
+            assert_eq!(node(&mut tester, "It").properties.checked, Some(on));
+            tester.tap(by_key("it"));
+            assert_eq!(log.take(), [format!("to {}", !on)]);
+        }
     }
 }
 
 #[test]
+fn a_switch_changes_when_its_thumb_is_dragged_past_the_middle() {
+    use TextDirection::{Ltr, Rtl};
+    let log = Log::default();
+    for (on, direction, travel, expected) in [
+        (false, Ltr, 15.0, &["to true"][..]),
+        (false, Ltr, 8.0, &[]),
+        (false, Ltr, -15.0, &[]),
+        (true, Ltr, -40.0, &["to false"]),
+        (false, Rtl, -15.0, &["to true"]),
+        // A click that slips.
+        (false, Ltr, -3.0, &["to true"]),
+    ] {
+        let toggle = switch(on).on_change(log.tell("to"));
+        let mut tester = shown(directionality(direction, toggle));
+        let middle = tester.bounds(by_type::<Switch>()).center();
+        tester.press(Contact::MOUSE, middle);
+        tester.move_to(Contact::MOUSE, middle + (travel, 0.0));
+        tester.release(Contact::MOUSE);
+        assert_eq!(log.take(), expected, "{on} {direction:?} {travel}");
+    }
+    let mut tester = shown(switch(false).on_change(log.tell("to")).enabled(false));
+    tester.press(FINGER, (120.0, 120.0));
+    tester.move_to(FINGER, (160.0, 120.0));
+    tester.release(FINGER);
+    assert!(log.take().is_empty());
+}
+
+#[test]
+fn a_dragged_thumb_follows_the_pointer_and_goes_back_if_refused() {
+    let mut tester = shown(switch(false).on_change(|_, _| {}));
+    let thumb = |tester: &Tester| {
+        tester
+            .bounds(by_type::<Material>().within(by_type::<Switch>()))
+            .x0
+    };
+    tester.press(Contact::MOUSE, (120.0, 120.0));
+    tester.move_to(Contact::MOUSE, (135.0, 120.0));
+    assert_eq!(thumb(&tester), 115.0);
+    tester.release(Contact::MOUSE);
+    tester.settle();
+    assert_eq!(thumb(&tester), 100.0);
+}
+
+#[test]
+fn on_a_phone_a_small_control_takes_presses_in_48_pixels() {
+    let log = Log::default();
+    for control in [
+        icon_button(Icon::Add, "It")
+            .on_tap(log.say("tap"))
+            .key("it"),
+        text_button("It").on_tap(log.say("tap")).key("it"),
+        checkbox(false).on_change(log.hear("tap")).key("it"),
+        switch(false).on_change(log.hear("tap")).key("it"),
+    ] {
+        let mut phone = Theme::light();
+        phone.platform = Platform::Android;
+        let mut tester = shown(theme_scope(phone, control));
+        assert_eq!(tester.size(by_key("it")).height, 48.0);
+        tester.press(FINGER, (101.0, 101.0));
+        tester.move_to(FINGER, (102.0, 102.0));
+        tester.release(FINGER);
+        tester.tap_at((101.0, 99.0));
+        assert_eq!(log.take(), ["tap"]);
+    }
+}
+
+#[test]
+fn a_field_in_a_row_says_that_it_needs_a_width() {
+    let mut tester = shown(row([outlined_field()]));
+    let errors = tester.take_errors();
+    assert!(errors[0].message.contains("field or tile"), "{errors:?}");
+    assert!(
+        errors[0].to_string().contains("MaterialField"),
+        "{}",
+        errors[0]
+    );
+    assert!(
+        shown(row([outlined_field().expanded()]))
+            .take_errors()
+            .is_empty()
+    );
+}
+
+#[test]
+fn plain_controls_take_the_themes_colours() {
+    let mut tester = shown(button("Plain").on_tap(|_| {}));
+    assert_eq!(pixel(&mut tester, 108, 120), Theme::light().colors.primary);
+}
+
+#[test]
 fn a_ticked_tile_is_not_the_chosen_one() {
-    let mut tester = shown(list_tile("Milk").check_box(true).on_tap(|_| {}));
+    let mut tester = shown(list_tile("Milk").checkbox(true).on_tap(|_| {}));
     let said = node(&mut tester, "Milk").properties;
     assert_eq!(
         (said.role, said.checked, said.selected),
@@ -204,7 +295,7 @@ fn a_ticked_tile_is_not_the_chosen_one() {
 #[test]
 fn a_button_in_a_tile_is_a_control_of_its_own() {
     let log = Log::default();
-    let delete = icon_button(Icon::Delete, "Delete").on_press(log.say("delete"));
+    let delete = icon_button(Icon::Delete, "Delete").on_tap(log.say("delete"));
     let mut tester = shown(list_tile("Milk").trailing(delete).on_tap(log.say("open")));
     tester.click(by_label("Delete"));
     tester.type_text("\t\n\t\n");
@@ -224,7 +315,7 @@ fn a_fields_label_floats_while_it_has_the_focus_or_text() {
     for field in [outlined_field(), filled_field()] {
         let mut tester = shown(column((
             field.label("Name"),
-            text_button("Next").on_press(|_| {}),
+            text_button("Next").on_tap(|_| {}),
         )));
         let is_floating = |tester: &mut Tester| {
             tester.settle();
@@ -258,7 +349,7 @@ fn a_fields_error_replaces_its_advice_until_it_is_mended() {
         .label("Email")
         .helper("For receipts")
         .validator(check);
-    let mut tester = shown(form(field.autofocus()).on_submit(log.say("sent")));
+    let mut tester = shown(form(field.autofocus(true)).on_submit(log.say("sent")));
     tester.type_text("zoe\n");
     assert!(tester.has("Add an @") && !tester.has("For receipts"));
     assert!(node(&mut tester, "Email").properties.invalid);

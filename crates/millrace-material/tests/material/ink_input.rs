@@ -6,7 +6,7 @@ use crate::support::*;
 
 fn logged(log: &Log) -> InkResponse {
     ink_well(area())
-        .on_highlight_changed(log.tell("highlight"))
+        .on_highlight_change(log.tell("highlight"))
         .on_tap_down(log.hear("down"))
         .on_tap_up(log.hear("up"))
         .on_tap_cancel(log.say("cancel"))
@@ -80,7 +80,7 @@ fn with_no_tap_callback_there_is_no_splash_hover_or_focus() {
         .label("Idle")
         .on_hover(log.tell("hover"))
         .on_focus_change(log.tell("focus"))
-        .on_highlight_changed(log.tell("highlight"));
+        .on_highlight_change(log.tell("highlight"));
     let mut tester = on_paper(well);
     tester.press_key(KeyName::Tab);
     tester.press(Contact::MOUSE, (110.0, 110.0));

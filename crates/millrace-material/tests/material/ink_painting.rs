@@ -164,7 +164,7 @@ fn the_default_ripple_eases_out_and_towards_the_centre() {
             tester.release(FINGER);
             tester.advance(ms(since));
         }
-        let t = Curve::EASE.transform(t);
+        let t = Curve::EASE.at(t);
         let radius = 0.3 * half_diagonal + t * (0.7 * half_diagonal + 5.0);
         assert_disc(
             &mut tester,
@@ -275,11 +275,10 @@ fn the_overlay_colour_wins_over_the_widgets_own_and_that_over_the_themes() {
 #[test]
 fn a_theme_can_replace_the_splash_with_its_own() {
     let dot = Splash::custom("dot", |touch| {
-        touch.release.is_none().then_some(Wave {
-            center: touch.origin,
-            radius: 8.0,
-            opacity: 0.6,
-        })
+        touch
+            .release
+            .is_none()
+            .then_some(Wave::new(touch.origin, 8.0, 0.6))
     });
     let well = area()
         .ink_well(|_| {})

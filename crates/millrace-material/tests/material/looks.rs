@@ -18,13 +18,23 @@ fn specimens() -> Widget {
         outlined_button,
         text_button,
     ];
-    let star = || icon_button(Icon::Star, "Star").on_press(|_| {});
-    let fab = || floating_button(Icon::Edit, "Compose").on_press(|_| {});
-    let toggles = [check_box, switch].into_iter().flat_map(|toggle| {
-        let live = |on| toggle(on).on_change(|_, _| {});
-        [live(false), live(true), toggle(false), toggle(true)].map(IntoWidget::into_widget)
-    });
-    let save = || filled_button("Save").icon(Icon::Check).on_press(|_| {});
+    let star = || icon_button(Icon::Star, "Star").on_tap(|_| {});
+    let fab = || floating_button(Icon::Edit, "Compose").on_tap(|_| {});
+    let checkboxes = [false, true].map(checkbox);
+    let switches = [false, true].map(switch);
+    let toggles = [
+        checkboxes
+            .clone()
+            .map(|it| it.on_change(|_, _| {}).into_widget()),
+        checkboxes.map(IntoWidget::into_widget),
+        switches
+            .clone()
+            .map(|it| it.on_change(|_, _| {}).into_widget()),
+        switches.map(IntoWidget::into_widget),
+    ]
+    .into_iter()
+    .flatten();
+    let save = || filled_button("Save").icon(Icon::Check).on_tap(|_| {});
     let note = || card(text("A card").padding(20.0));
     let fields = [outlined_field(), filled_field()]
         .into_iter()
@@ -56,14 +66,14 @@ fn specimens() -> Widget {
         divider(),
         list_tile("Wi-Fi").switch(true).on_tap(|_| {}),
         list_tile("Milk")
-            .check_box(true)
+            .checkbox(true)
             .selected(true)
             .on_tap(|_| {}),
     ));
     let page = column((
         group(
             buttons
-                .map(|button| button("Button").on_press(|_| {}).into_widget())
+                .map(|button| button("Button").on_tap(|_| {}).into_widget())
                 .into(),
         ),
         group(vec![
@@ -153,8 +163,8 @@ fn the_modals_look_as_they_did() {
             .icon(Icon::Delete)
             .title("Delete the draft?")
             .content(text("It will be gone from all your devices."))
-            .action(text_button("Keep").on_press(|_| {}))
-            .action(text_button("Delete").on_press(|_| {}));
+            .action(text_button("Keep").on_tap(|_| {}))
+            .action(text_button("Delete").on_tap(|_| {}));
         show_dialog(cx, question);
     });
     check(&mut tester, "modals");

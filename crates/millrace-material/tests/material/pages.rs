@@ -5,11 +5,7 @@ use millrace_widgets::*;
 use crate::support::*;
 
 fn opener(open: impl Fn(&mut EventCx) + 'static) -> Scaffold {
-    scaffold(
-        text_button("Open")
-            .on_press(open)
-            .align(Alignment::TOP_LEFT),
-    )
+    scaffold(text_button("Open").on_tap(open).align(Alignment::TOP_LEFT))
 }
 
 fn opened(open: impl Fn(&mut EventCx) + 'static) -> Tester {
@@ -32,7 +28,7 @@ fn a_scaffold_places_its_parts_in_either_direction() {
         let page = scaffold(container(()).key("body"))
             .app_bar(app_bar("Title"))
             .navigation_bar(tabs.on_select(log.tell("tab")))
-            .floating_button(floating_button(Icon::Add, "Add").on_press(log.say("add")));
+            .floating_button(floating_button(Icon::Add, "Add").on_tap(log.say("add")));
         let mut tester = app(directionality(direction, page));
         assert_eq!(
             tester.bounds(by_key("body")),
@@ -73,7 +69,7 @@ fn a_centred_title_is_in_the_middle_whatever_is_beside_it() {
 #[test]
 fn the_app_bar_offers_the_way_back() {
     let mut tester =
-        opened(|cx| drop(cx.push(Route::<()>::page(scaffold(()).app_bar(app_bar("Second"))))));
+        opened(|cx| _ = cx.push(Route::<()>::page(scaffold(()).app_bar(app_bar("Second")))));
     tester.tap(by_label("Back"));
     tester.settle();
     assert_eq!(tester.texts(), ["Open"]);
@@ -110,8 +106,7 @@ fn a_dialog_answers_by_keyboard_and_escape_dismisses_it() {
     let log = Log::default();
     let heard = log.clone();
     let mut tester = opened(move |cx| {
-        let answer =
-            |label: &'static str| text_button(label).on_press(move |cx| cx.pop_with(label));
+        let answer = |label: &'static str| text_button(label).on_tap(move |cx| cx.pop_with(label));
         let question = dialog()
             .title("Delete?")
             .action(answer("No"))
@@ -143,10 +138,7 @@ fn a_long_dialog_keeps_its_buttons_in_a_small_window() {
         let long = dialog()
             .title("Terms")
             .content(text("Words and words. ".repeat(200)));
-        show_dialog(
-            cx,
-            long.action(text_button("Agree").on_press(|cx| cx.pop())),
-        );
+        show_dialog(cx, long.action(text_button("Agree").on_tap(|cx| cx.pop())));
     });
     assert_eq!(tester.size(by_type::<Dialog>()).width, 560.0);
     tester.resize((320.0, 400.0));
@@ -216,12 +208,12 @@ fn a_snackbar_replaces_the_last_and_its_action_acts_once() {
 
 #[test]
 fn a_snackbar_outlives_the_page_that_showed_it() {
-    let save = text_button("Save").on_press(|cx| {
+    let save = text_button("Save").on_tap(|cx| {
         show_snackbar(cx, snackbar("Saved"));
         cx.pop();
     });
     let mut tester =
-        opened(move |cx| drop(cx.push(Route::<()>::page(scaffold(center(save.clone()))))));
+        opened(move |cx| _ = cx.push(Route::<()>::page(scaffold(center(save.clone())))));
     tester.tap("Save");
     tester.settle();
     assert_eq!(tester.texts(), ["Open", "Saved"]);
@@ -229,7 +221,7 @@ fn a_snackbar_outlives_the_page_that_showed_it() {
 
 #[test]
 fn a_snackbar_with_no_scaffold_says_so() {
-    let mut tester = app(text_button("Open").on_press(|cx| show_snackbar(cx, snackbar("Lost"))));
+    let mut tester = app(text_button("Open").on_tap(|cx| show_snackbar(cx, snackbar("Lost"))));
     tester.tap("Open");
     assert!(
         tester
@@ -241,7 +233,7 @@ fn a_snackbar_with_no_scaffold_says_so() {
 
 #[test]
 fn a_spinner_under_another_page_draws_no_frames_until_it_shows_again() {
-    let open = text_button("Open").on_press(|cx| drop(cx.push(Route::<()>::page(scaffold(())))));
+    let open = text_button("Open").on_tap(|cx| _ = cx.push(Route::<()>::page(scaffold(()))));
     let mut tester = app(scaffold(column((open, circular_progress(None)))));
     let frames_in_a_second = |tester: &mut Tester| {
         tester.advance(ms(1000));
@@ -253,4 +245,45 @@ fn a_spinner_under_another_page_draws_no_frames_until_it_shows_again() {
     assert_eq!(frames_in_a_second(&mut tester), 0);
     tester.call(by_type::<Scaffold>(), |cx| cx.pop());
     assert!(frames_in_a_second(&mut tester) > 30);
+}
+
+#[test]
+fn a_drawer_springs_back_from_a_short_swipe_and_closes_after_a_long_one() {
+    for (locale, away) in [("en", -1.0), ("ar", 1.0)] {
+        let page = opener(|cx| show_drawer(cx, drawer().heading("Mail")));
+        let locales = [locale.parse().unwrap()];
+        let mut tester = Tester::new(material_app().supported_locales(locales).home(page));
+        tester.tap("Open");
+        tester.settle();
+        let resting = tester.bounds("Mail");
+        for distance in [60.0, -300.0] {
+            tester.drag("Mail", (distance * away, 0.0));
+            tester.settle();
+            assert_eq!(tester.bounds("Mail"), resting);
+        }
+        tester.drag("Mail", (260.0 * away, 0.0));
+        tester.settle();
+        assert!(!tester.has("Mail"));
+    }
+}
+
+#[test]
+fn a_guarded_sheet_springs_back_however_far_it_is_dragged() {
+    let content = || pop_guard(true, center(text("Share")).height(200.0));
+    let mut tester = opened(move |cx| show_bottom_sheet(cx, content()));
+    let resting = tester.bounds("Share");
+    tester.drag("Share", (0.0, 180.0));
+    tester.settle();
+    assert_eq!(tester.bounds("Share"), resting);
+}
+
+#[test]
+fn a_click_that_slips_in_a_sheet_is_still_a_click() {
+    let mut tester = opened(|cx| show_bottom_sheet(cx, list_tile("Share").on_tap(|cx| cx.pop())));
+    let middle = tester.bounds("Share").center();
+    tester.press(Contact::MOUSE, middle);
+    tester.move_to(Contact::MOUSE, middle + (0.0, 3.0));
+    tester.release(Contact::MOUSE);
+    tester.settle();
+    assert!(!tester.has("Share"));
 }

@@ -85,7 +85,7 @@ impl<'a> Pen<'a> {
                 let sampler = ImageSampler::new()
                     .with_quality(ImageQuality::Medium)
                     .with_alpha(opacity as f32);
-                let image = ImageSource::Pixmap(image.pixels().clone());
+                let image = ImageSource::Pixmap(image.pixmap().clone());
                 self.context.set_paint(vello_cpu::Image { image, sampler });
                 self.context.set_paint_transform(placement);
             }

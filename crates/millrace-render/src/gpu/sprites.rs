@@ -293,7 +293,7 @@ impl Sprites {
             Some(region) => *region,
             None => {
                 let region = self.atlas.add(
-                    image.pixels().data_as_u8_slice(),
+                    image.pixmap().data_as_u8_slice(),
                     image.width() as usize,
                     part,
                 )?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use kurbo::{Affine, Point, Rect, Stroke, Vec2};
 use smallvec::SmallVec;
 
-use super::{Content, DisplayList, Draw, Effect, Mark, Op, Slot, Sublists};
+use super::{Content, DisplayList, Draw, Effect, Mark, Op, SublistSlot, Sublists};
 use crate::outline::Style;
 use crate::shape::{FAR, Form, grow, has_area, is_usable, map_rect};
 use crate::{Color, Image, Paint, Paragraph, Shadow, Shape, blur};
@@ -159,14 +159,14 @@ impl Canvas {
     ///
     /// Unless it is scaled or rotated, the list is moved to the nearest whole device pixel. That
     /// keeps it crisp while it scrolls, and lets the renderer reuse its work.
-    pub fn draw_list(&mut self, list: &DisplayList, offset: impl Into<Vec2>) -> Slot {
+    pub fn draw_list(&mut self, list: &DisplayList, offset: impl Into<Vec2>) -> SublistSlot {
         let slot = self.sublists.len();
         self.sublists.push(list.clone());
         let transform = self.transform * Affine::translate(offset.into());
         if is_usable(transform) {
             self.ops.push(Op::Sublist { slot, transform });
         }
-        Slot(slot)
+        SublistSlot(slot)
     }
 
     /// Blurs what has already been drawn under `shape`, like frosted glass.

@@ -30,9 +30,9 @@ pub struct DisplayList(Arc<Node>);
 
 /// Names one [`Canvas::draw_list`] call, for [`DisplayList::with_sublists`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Slot(usize);
+pub struct SublistSlot(usize);
 
-impl Slot {
+impl SublistSlot {
     /// How many sub-lists the canvas drew before this one.
     pub fn index(self) -> usize {
         self.0
@@ -172,7 +172,10 @@ impl DisplayList {
     ///
     /// If a slot is another list's, and this one has too few sub-lists.
     #[must_use]
-    pub fn with_sublists(&self, changes: impl IntoIterator<Item = (Slot, DisplayList)>) -> Self {
+    pub fn with_sublists(
+        &self,
+        changes: impl IntoIterator<Item = (SublistSlot, DisplayList)>,
+    ) -> Self {
         let Node {
             content,
             groups,
@@ -181,7 +184,7 @@ impl DisplayList {
         } = &*self.0;
         let mut sublists = self.0.sublists.clone();
         let mut same_extents = true;
-        for (Slot(index), list) in changes {
+        for (SublistSlot(index), list) in changes {
             same_extents &= sublists.get(index).extent == list.0.extent;
             sublists.set(index, list);
         }

@@ -339,7 +339,7 @@ impl Paragraph {
             line.text_range().start.min(self.text().len()).into(),
             self.empty_line_x(),
         );
-        let mut left = f64::from(metrics.offset);
+        let mut left = f64::from(metrics.offset + self.realignment(&line));
         for grapheme in line.runs().flat_map(|run| run.visual_clusters()) {
             let (range, right) = (grapheme.text_range(), left + f64::from(grapheme.advance()));
             if !grapheme.is_hard_line_break() && range.end <= self.text().len() {

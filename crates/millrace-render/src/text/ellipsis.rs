@@ -9,11 +9,19 @@ use crate::Color;
 impl Paragraph {
     /// Adds as many of the line's graphemes as leave room for an ellipsis, and the ellipsis.
     pub(super) fn add_shortened(&self, glyphs: &mut Glyphs, line: parley::Line<'_, Color>) {
-        let (rtl, width) = (self.is_rtl(), self.size().width as f32);
+        let width = self.size().width as f32;
         let mut clusters: Vec<_> = line.runs().flat_map(|run| run.visual_clusters()).collect();
         let advance: f32 = clusters.iter().map(parley::Cluster::advance).sum();
+
+        let rtl = self.reads_leftwards(&clusters);
         if rtl {
             clusters.reverse();
+        }
+        // In a line that reads against its paragraph, a closing mark stands before its start.
+        let mut skipped = 0.0;
+        if rtl != self.is_rtl() {
+            let marks = clusters.iter().take_while(|it| it.is_rtl() != rtl).count();
+            skipped = clusters.drain(..marks).map(|mark| mark.advance()).sum();
         }
         // The mark takes the style of the text before it, and its width decides what that text is.
         let (mut length, mut end) = fit(&clusters, rtl, width);
@@ -30,16 +38,19 @@ impl Paragraph {
         let slack = (width - length - mark_width).max(0.0);
         let left = slack * self.share_on_left();
         let (metrics, margin) = (line.metrics(), EPSILON as f32);
-        let (start, end) = (metrics.offset, metrics.offset + advance);
+        let (start, end) = (
+            metrics.offset + unhung.0,
+            metrics.offset + advance - unhung.1,
+        );
         let (kept, shift, mark_x) = if rtl {
             (
-                end - length - margin..f32::MAX,
+                end - length - margin..end + margin,
                 left + mark_width + length - end,
                 left,
             )
         } else {
             (
-                f32::MIN..start + length + margin,
+                start - margin..start + length + margin,
                 left - start,
                 left + length,
             )
@@ -60,6 +71,22 @@ impl Paragraph {
             Vec2::new(mark_x.into(), drop.into()),
             self.recolor,
         );
+    }
+
+    /// A line whose words all run one way is cut at their end, whichever way its paragraph runs.
+    fn reads_leftwards(&self, clusters: &[parley::Cluster<'_, Color>]) -> bool {
+        let is_letter = |cluster: &&parley::Cluster<'_, Color>| {
+            (self.text().get(cluster.text_range()))
+                .is_some_and(|text| text.starts_with(char::is_alphanumeric))
+        };
+        let mut directions = clusters
+            .iter()
+            .filter(is_letter)
+            .map(parley::Cluster::is_rtl);
+        match directions.next() {
+            Some(first) if directions.all(|other| other == first) => first,
+            _ => self.is_rtl(),
+        }
     }
 
     /// An ellipsis in the style of the text that ends at the offset `end`.

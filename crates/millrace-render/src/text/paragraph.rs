@@ -17,6 +17,15 @@ pub(super) const EVERYTHING: Range<f32> = f32::MIN..f32::MAX;
 ///
 /// Shaping happens once; [`layout`](Self::layout) at a new width only breaks lines again.
 /// Offsets are bytes of [`text`](Self::text), and positions are from the top left corner.
+///
+/// ```
+/// use millrace_render::{Fonts, ParagraphStyle, TextStyle};
+///
+/// let mut paragraph = Fonts::embedded().paragraph("one two", &TextStyle::new(), ParagraphStyle::new());
+/// paragraph.layout(0.0, 30.0);
+/// let caret = paragraph.caret_rect(5);
+/// assert_eq!((paragraph.line_index(5), paragraph.position_at(caret.center()).offset), (1, 5));
+/// ```
 #[derive(Clone)]
 pub struct Paragraph {
     pub(super) fonts: Fonts,
@@ -285,13 +294,15 @@ impl Paragraph {
                 if self.options.ellipsis && (too_wide || continues) && !self.text.is_empty() {
                     self.add_shortened(&mut glyphs, line);
                 } else {
-                    glyphs.add_line(
-                        &mut self.fonts.lock().faces,
-                        line,
-                        EVERYTHING,
-                        Vec2::ZERO,
-                        self.recolor,
-                    );
+                    let (shift, earlier) = (self.realignment(&line), glyphs.decorations.len());
+                    let (faces, shift) =
+                        (&mut self.fonts.lock().faces, Vec2::new(shift.into(), 0.0));
+                    glyphs.add_line(faces, line, EVERYTHING, shift, self.recolor);
+                    // Trailing spaces are neither underlined nor struck through.
+                    for (rule, _) in &mut glyphs.decorations[earlier..] {
+                        rule.x0 = rule.x0.max(across.start.into());
+                        rule.x1 = rule.x1.min(across.end.into()).max(rule.x0);
+                    }
                 }
             }
             Arc::new(glyphs)
@@ -336,13 +347,49 @@ impl Paragraph {
         {
             return 0.0..self.size.width as f32;
         }
+        let (left, right) = self.unhung_spaces(line);
         let start = metrics.offset
+            + self.realignment(line)
             + if self.is_rtl() {
                 metrics.hanging_advance
             } else {
                 0.0
             };
-        start..start + metrics.advance - metrics.hanging_advance
+        start + left..start + metrics.advance - metrics.hanging_advance - right
+    }
+
+    /// The width, at a wrapped line's left and right, of trailing spaces that parley has not hung.
+    /// It does not hang those that follow text of the other direction than the paragraph's.
+    fn unhung_spaces(&self, line: &parley::Line<'_, Color>) -> (f32, f32) {
+        let is_justified = self.options.align == TextAlign::Justify;
+        if line.metrics().hanging_advance != 0.0 || !is_wrapped(line) || is_justified {
+            return (0.0, 0.0);
+        }
+        let rtl = self.is_rtl();
+        let Some(outermost) = (if rtl {
+            line.runs().last()
+        } else {
+            line.runs().next()
+        }) else {
+            return (0.0, 0.0);
+        };
+        if outermost.is_rtl() == rtl || outermost.text_range().end != line.text_range().end {
+            return (0.0, 0.0);
+        }
+        let width =
+            outermost
+                .clusters()
+                .fold(0.0, |width, cluster| match cluster.is_space_or_nbsp() {
+                    true => width + cluster.advance(),
+                    false => 0.0,
+                });
+        if rtl { (0.0, width) } else { (width, 0.0) }
+    }
+
+    /// How far right a line must move for its letters, not those spaces, to be aligned.
+    pub(super) fn realignment(&self, line: &parley::Line<'_, Color>) -> f32 {
+        let ((left, right), share) = (self.unhung_spaces(line), self.share_on_left());
+        right * share - left * (1.0 - share)
     }
 
     fn shown_lines(&self) -> impl Iterator<Item = parley::Line<'_, Color>> {

@@ -186,6 +186,7 @@ pub enum TextDirection {
 
 /// Where lines sit within a paragraph's width.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TextAlign {
     /// At the side where the paragraph's direction begins.
     #[default]
@@ -203,7 +204,7 @@ pub enum TextAlign {
 }
 
 /// How a paragraph's lines are broken and placed. By default they wrap, without limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ParagraphStyle {
     /// Where lines sit.

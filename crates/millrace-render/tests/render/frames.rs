@@ -102,7 +102,7 @@ fn only_changed_lists_are_encoded_and_cards_share_a_draw_call(api: GraphicsApi) 
     let (mut gpu, mut page) = (gpu(api), Canvas::new());
     page.fill(rect(0.0, 0.0, 320.0, 200.0), Color::hex(0xEEEEEE));
     let place = |n: i32| (64.0 * f64::from(n % 5), 32.0 * f64::from(n / 5));
-    let slots: Vec<Slot> = (0..30)
+    let slots: Vec<SublistSlot> = (0..30)
         .map(|n| page.draw_list(&card(&n.to_string(), GOLD), place(n)))
         .collect();
     let page = page.finish();

@@ -241,3 +241,73 @@ fn hebrew_falls_back_to_everyday_letters() {
     assert_eq!(fallback, everyday);
     assert_ne!(fallback, rashi);
 }
+
+/// The columns from the first to the last that have ink, in each line 30 pixels high.
+fn inked_columns(paragraph: &Paragraph) -> Vec<(f64, f64)> {
+    let picture = draw(paragraph);
+    let line = |index: usize| {
+        let rows = index as u32 * 30..(index as u32 + 1) * 30;
+        let has_ink = |&x: &u32| rows.clone().any(|y| picture.pixel(x, y).unwrap().g < 200);
+        let (first, last) = ((0..400).find(has_ink), (0..400).rfind(has_ink));
+        (f64::from(first.unwrap()), f64::from(last.unwrap() + 1))
+    };
+    (0..paragraph.line_count()).map(line).collect()
+}
+
+#[test]
+fn latin_text_wrapped_in_a_right_to_left_paragraph_reaches_the_right_edge() {
+    let rtl = ParagraphStyle::new().direction(TextDirection::Rtl);
+    for options in [rtl, rtl.max_lines(2).ellipsis(true)] {
+        let mut paragraph = shape(PROSE, options);
+        paragraph.layout(200.0, 200.0);
+        for (_, right) in inked_columns(&paragraph) {
+            assert!((197.5..=201.0).contains(&right), "{right} {options:?}");
+        }
+        let first = paragraph.line(0).unwrap();
+        let word_end = paragraph.caret_rect(first.range.end - 1).x0;
+        assert!((word_end - 200.0).abs() < 0.1, "{word_end}");
+        assert!((paragraph.caret_rect(0).x0 - first.rect.x0).abs() < 0.1);
+    }
+}
+
+#[test]
+fn a_strike_or_an_underline_stops_at_the_last_letter_of_a_line() {
+    let plain = TextStyle::new().size(20.0).line_height(1.5);
+    for style in [plain.clone().strikethrough(true), plain.underline(true)] {
+        for direction in [TextDirection::Ltr, TextDirection::Rtl] {
+            let options = ParagraphStyle::new().direction(direction);
+            let mut paragraph = Fonts::embedded().paragraph(PROSE, &style, options);
+            paragraph.layout(200.0, 200.0);
+            for (index, (left, right)) in inked_columns(&paragraph).into_iter().enumerate() {
+                let line = paragraph.line(index).unwrap().rect;
+                assert!(
+                    (left - line.x0).abs() < 1.5 && (right - line.x1).abs() < 1.5,
+                    "{left}..{right} in {line:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn hebrew_wrapped_in_a_left_to_right_paragraph_reaches_the_left_edge() {
+    let ltr = ParagraphStyle::new().direction(TextDirection::Ltr);
+    let mut paragraph = shape(&"שלום עולם ".repeat(3), ltr);
+    paragraph.layout(150.0, 150.0);
+    let first = paragraph.line(0).unwrap();
+    assert!(paragraph.line_count() > 1 && first.rect.x0.abs() < 0.1);
+    assert!(paragraph.caret_rect(first.range.end - 1).x0.abs() < 0.1);
+}
+
+#[test]
+fn latin_text_cut_short_in_a_right_to_left_paragraph_keeps_its_start() {
+    let cut = |text: &str, direction| {
+        let options = ParagraphStyle::new().wrap(false).ellipsis(true);
+        let mut paragraph = shape(text, options.direction(direction).align(TextAlign::Left));
+        paragraph.layout(0.0, 150.0);
+        draw(&paragraph)
+    };
+    for text in [PROSE, &format!("{PROSE}.")] {
+        assert!(cut(text, TextDirection::Rtl) == cut(text, TextDirection::Ltr));
+    }
+}

@@ -7,8 +7,8 @@ use millrace_widgets::*;
 
 use super::Pointer;
 use super::controller::Contribution;
-use crate::style::BoxProperties;
-use crate::{BoxStyler, StatesController, Styled, WidgetStates, states_scope, styled_box};
+
+use crate::{BoxStyler, StatesController, StyledBox, WidgetStates, states_scope, styled_box};
 
 /// A box that is pressed by the pointer, by Enter or Space, or by assistive technology. Its own
 /// style and the styles inside it follow its states.
@@ -19,7 +19,7 @@ use crate::{BoxStyler, StatesController, Styled, WidgetStates, states_scope, sty
 /// let style = BoxStyler::new().padding(12.0).on_focus(BoxStyler::new().border(2.0, colors::PRIMARY));
 /// let mut tester = Tester::new(stateful(
 ///     || 0,
-///     move |count, cx| pressable_box(style.clone(), text(count)).on_press(cx.handler(|count, _| *count += 1)),
+///     move |count, cx| pressable_box(style.clone(), text(count)).on_tap(cx.handler(|count, _| *count += 1)),
 /// ));
 /// tester.tap("0");
 /// tester.press_key(KeyName::Tab);
@@ -37,7 +37,7 @@ pub fn pressable_box(style: BoxStyler, child: impl IntoWidget) -> Pressable {
         controller: None,
         role: Role::Button,
         label: None,
-        on_press: Callback::default(),
+        on_tap: Callback::default(),
         on_long_press: Callback::default(),
         on_focus_change: Callback::default(),
     }
@@ -52,7 +52,7 @@ pub fn pressable(child: impl IntoWidget) -> Pressable {
 /// The widget that [`pressable`] and [`pressable_box`] make.
 #[derive(Clone)]
 pub struct Pressable {
-    look: Styled<BoxProperties>,
+    look: StyledBox,
     enabled: bool,
     selected: Option<bool>,
     autofocus: bool,
@@ -60,7 +60,7 @@ pub struct Pressable {
     controller: Option<StatesController>,
     role: Role,
     label: Option<String>,
-    on_press: Callback,
+    on_tap: Callback,
     on_long_press: Callback,
     on_focus_change: Callback<bool>,
 }
@@ -68,8 +68,8 @@ pub struct Pressable {
 impl Pressable {
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
-    pub fn on_press(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
-        self.on_press = Callback::plain(callback);
+    pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
+        self.on_tap = Callback::plain(callback);
         self
     }
 
@@ -136,7 +136,7 @@ impl Pressable {
         self
     }
 
-    /// See [`Styled::standalone`].
+    /// See [`Styled::standalone`](crate::Styled::standalone).
     #[must_use]
     pub fn standalone(mut self) -> Self {
         self.look = self.look.standalone();
@@ -165,7 +165,7 @@ impl Pressable {
             .on_cancel(handle.handler(|state, _| state.tapping = None))
             .on_tap(handle.handler(|state, cx| {
                 if !state.pointer.slid_off() {
-                    cx.widget().on_press.call(cx, ());
+                    cx.widget().on_tap.call(cx, ());
                 }
             }));
         let region = region.cursor(Cursor::Pointer).gesture(tap);
@@ -186,7 +186,7 @@ impl Pressable {
         let hold_key = handle.handler_with(|state, cx, event: KeyEvent| {
             state.key_held = event.pressed;
             if event.pressed && !event.repeat {
-                cx.widget().on_press.call(cx, ());
+                cx.widget().on_tap.call(cx, ());
             }
         });
         focus(child)
@@ -215,7 +215,7 @@ impl Pressable {
             node = node.selected(selected);
         }
         [
-            (SemanticAction::Click, &self.on_press),
+            (SemanticAction::Click, &self.on_tap),
             (SemanticAction::LongPress, &self.on_long_press),
         ]
         .into_iter()

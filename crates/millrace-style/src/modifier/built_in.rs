@@ -2,7 +2,7 @@
 
 use millrace_widgets::*;
 
-use super::{Modifier, Pending};
+use super::{Pending, StyleModifier};
 use crate::style::{Sides, not_negative, not_negative_edges};
 use crate::{IconSpec, IconStyler, Length, TextStyler, WidgetStates, nearer};
 
@@ -18,7 +18,7 @@ macro_rules! modifiers {
             }
         }
 
-        impl Modifier for $name {
+        impl StyleModifier for $name {
             fn wrap(&self, $child: Widget) -> Widget {
                 let $value = Clone::clone(&self.0);
                 $wrap.into_widget()

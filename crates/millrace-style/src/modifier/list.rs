@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use millrace_widgets::{BuildCx, Lerp, Widget};
 
-use super::{Modifier, ModifierKind, Pending};
+use super::{ModifierKind, Pending, StyleModifier};
 use crate::erased::{Erased, erased_object};
 use crate::style::take_set;
 use crate::{WidgetStates, nearer};
@@ -187,7 +187,7 @@ trait Wrapper: Erased {
 
 erased_object!(Wrapper);
 
-impl<M: Modifier> Wrapper for M {
+impl<M: StyleModifier> Wrapper for M {
     fn wrap_child(&self, child: Widget) -> Widget {
         self.wrap(child)
     }

@@ -26,7 +26,7 @@ use crate::WidgetStates;
 ///
 /// lerp_fields!(Frost { sigma });
 ///
-/// impl Modifier for Frost {
+/// impl StyleModifier for Frost {
 ///     fn wrap(&self, child: Widget) -> Widget {
 ///         backdrop_blur(self.sigma, child).into_widget()
 ///     }
@@ -38,7 +38,7 @@ use crate::WidgetStates;
 ///
 /// let glass = BoxStyler::new().on_hover(BoxStyler::new().modifier(Frost { sigma: 8.0 }));
 /// ```
-pub trait Modifier: Lerp + PartialEq + Debug + Send + Sync + 'static {
+pub trait StyleModifier: Lerp + PartialEq + Debug + Send + Sync + 'static {
     /// Wraps the styled widget.
     fn wrap(&self, child: Widget) -> Widget;
 
@@ -57,7 +57,7 @@ pub trait Modifier: Lerp + PartialEq + Debug + Send + Sync + 'static {
 
 /// A modifier as a style holds it, which may have tokens still to look up.
 trait Pending: Clone + PartialEq + Debug + Send + Sync + 'static {
-    type Resolved: Modifier;
+    type Resolved: StyleModifier;
 
     fn stand_in() -> Option<Self>;
     fn merged(&self, over: &Self) -> Self;
@@ -68,7 +68,7 @@ trait Pending: Clone + PartialEq + Debug + Send + Sync + 'static {
     }
 }
 
-impl<M: Modifier> Pending for M {
+impl<M: StyleModifier> Pending for M {
     type Resolved = Self;
 
     fn stand_in() -> Option<Self> {
@@ -129,7 +129,7 @@ kinds! {
 
 impl ModifierKind {
     /// The kind of your own modifier.
-    pub const fn of<M: Modifier>() -> Self {
+    pub const fn of<M: StyleModifier>() -> Self {
         Self(TypeId::of::<M>())
     }
 }

@@ -3,7 +3,7 @@
 use millrace_widgets::{Affine, Alignment, BoxGradient};
 
 use super::built_in::*;
-use super::{Modifier, ModifierKind, Pending};
+use super::{ModifierKind, Pending, StyleModifier};
 use crate::style::{Properties, Sides};
 use crate::{ColorValue, IconStyler, Length, Style, TextStyler};
 
@@ -22,7 +22,7 @@ macro_rules! setters {
 impl<P: Properties> Style<P> {
     setters! {
         /// Adds a modifier of your own. Unless it is given a place in the order, it goes innermost.
-        modifier(modifier: impl Modifier) => modifier;
+        modifier(modifier: impl StyleModifier) => modifier;
         /// In a row or column, takes up to this share of the free space.
         flexible(factor: u32) => Share((factor, false));
         /// In a row or column, fills this share of the free space.

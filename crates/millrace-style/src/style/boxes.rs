@@ -30,7 +30,7 @@ pub struct BoxProperties {
     alignment: Option<Alignment>,
     color: ColorValue,
     gradient: Option<(Spread, Vec<ColorValue>)>,
-    border_width: Option<Length>,
+    border_widths: Sides,
     border_color: ColorValue,
     circle: Option<bool>,
     shadows: Shadows,
@@ -51,9 +51,10 @@ impl Properties for BoxProperties {
         self.padding.merge(&over.padding);
         self.radius.merge(&over.radius);
         self.color.merge(&over.color);
+        self.border_widths.merge(&over.border_widths);
         self.border_color.merge(&over.border_color);
         self.shadows.merge(&over.shadows);
-        take_set!(self, over; min_width, max_width, min_height, max_height, alignment, gradient, border_width, circle, clip);
+        take_set!(self, over; min_width, max_width, min_height, max_height, alignment, gradient, circle, clip);
     }
 
     fn resolve(&self, cx: &mut BuildCx) -> BoxSpec {
@@ -64,7 +65,7 @@ impl Properties for BoxProperties {
             length(self.max_width, f64::INFINITY),
             length(self.max_height, f64::INFINITY),
         );
-        let border_width = length(self.border_width, 1.0);
+        let border_widths = (!self.border_widths.is_unset()).then(|| self.border_widths.edges(cx));
 
         let mut decoration = Decoration::new();
         decoration.color = self.color.resolve(cx, None);
@@ -80,11 +81,9 @@ impl Properties for BoxProperties {
         });
         let border_color = self
             .border_color
-            .resolve(cx, self.border_width.map(|_| Color::BLACK));
-        decoration.border = border_color.map(|color| Border {
-            width: border_width,
-            color,
-        });
+            .resolve(cx, border_widths.map(|_| Color::BLACK));
+        decoration.border =
+            border_color.map(|color| Border::new(border_widths.unwrap_or(Edges::all(1.0)), color));
         let [top_left, top_right, bottom_right, bottom_left] = self.radius.resolve(cx);
         decoration.radius = RoundedRectRadii::new(top_left, top_right, bottom_right, bottom_left);
         decoration.circle = self.circle.unwrap_or(false);
@@ -171,6 +170,23 @@ impl BoxStyler {
         margin_end => END;
     }
 
+    side_setters! { border_widths:
+        /// Sets the border's width on every side. With no colour it is black.
+        border_width => ALL;
+        /// Sets the border's width at the left. Once any side is set, those that are not have none.
+        border_left => LEFT;
+        /// Sets the border's width at the top.
+        border_top => TOP;
+        /// Sets the border's width at the right.
+        border_right => RIGHT;
+        /// Sets the border's width at the bottom.
+        border_bottom => BOTTOM;
+        /// Sets the border's width at the side where text begins.
+        border_start => START;
+        /// Sets the border's width at the side where text ends.
+        border_end => END;
+    }
+
     side_setters! { radius:
         /// Rounds every corner.
         radius => ALL;
@@ -205,8 +221,6 @@ impl BoxStyler {
         min_height => min_height;
         /// Sets the greatest height.
         max_height => max_height;
-        /// Sets the border's width. With no colour it is black.
-        border_width => border_width;
     }
 
     /// Sets the width and the height.
@@ -344,12 +358,12 @@ impl BoxSpec {
             &mut radii.bottom_left,
         ];
         let blurs = decoration.shadows.iter_mut().map(|shadow| &mut shadow.blur);
-        let border = decoration.border.as_mut().map(|border| &mut border.width);
+        decoration.border = (decoration.border)
+            .map(|border| Border::new(not_negative_edges(border.widths()), border.color()));
         let mut limits = self.constraints;
         for length in corners
             .into_iter()
             .chain(blurs)
-            .chain(border)
             .chain([&mut limits.min.width, &mut limits.min.height])
         {
             *length = not_negative(*length);
@@ -372,9 +386,12 @@ impl BoxSpec {
     }
 }
 
+/// The widget that [`styled_box`] makes.
+pub type StyledBox = Styled<BoxProperties>;
+
 /// A box around `child`, in a style. With `()` for a child and no size, it fills its room.
 #[track_caller]
-pub fn styled_box(style: BoxStyler, child: impl IntoWidget) -> Styled<BoxProperties> {
+pub fn styled_box(style: BoxStyler, child: impl IntoWidget) -> StyledBox {
     let child = child.into_widget();
     Styled::new(style, move |spec: &BoxSpec, _| {
         spec.container(&child).into_widget()

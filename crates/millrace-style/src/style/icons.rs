@@ -103,10 +103,11 @@ impl Lerp for IconSpec {
 
 /// Sets the size and colour that icons in `child` start from.
 #[track_caller]
-pub fn icon_defaults(style: IconStyler, child: impl IntoWidget) -> Styled<IconProperties> {
+pub fn icon_defaults(style: IconStyler, child: impl IntoWidget) -> Widget {
     let child = child.into_widget();
     Styled::new(style, move |spec: &IconSpec, _| {
         inherited(*spec, &child).into_widget()
     })
     .holding_state()
+    .into_widget()
 }

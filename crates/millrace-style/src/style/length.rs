@@ -85,6 +85,10 @@ impl Sides {
         self.0.push((places, length));
     }
 
+    pub(crate) fn is_unset(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn merge(&mut self, over: &Self) {
         for &(places, length) in &over.0 {
             self.set(places, length);

@@ -16,8 +16,7 @@ use std::time::Duration;
 
 use millrace_widgets::{BuildCx, Curve, Edges, Lerp, TextDirection};
 
-pub(crate) use boxes::BoxProperties;
-pub use boxes::{BoxSpec, BoxStyler, box_defaults, styled_box};
+pub use boxes::{BoxSpec, BoxStyler, StyledBox, box_defaults, styled_box};
 pub use color::{ColorExt, ColorValue};
 pub use icons::{IconSpec, IconStyler, icon_defaults};
 pub(crate) use layer::{Layer, Look};
@@ -25,7 +24,7 @@ pub use length::Length;
 pub(crate) use length::{Sides, not_negative, not_negative_edges};
 pub use shadow::ShadowStyler;
 pub use styled::{Styled, style_builder};
-pub use text::{TextBase, TextSpec, TextStyler, styled_text, text_defaults};
+pub use text::{StyledText, TextBase, TextSpec, TextStyler, styled_text, text_defaults};
 pub use variant::{Breakpoint, NamedVariant, Variant};
 
 use crate::{Platform, WidgetStates, breakpoints, nearer};

@@ -293,8 +293,11 @@ impl TextSpec {
     }
 }
 
+/// The widget that [`styled_text`] makes.
+pub type StyledText = Styled<TextProperties>;
+
 /// Text in a style. A [`typography`](crate::typography) token will do for the style.
-pub fn styled_text(style: impl Into<TextStyler>, content: impl ToString) -> Styled<TextProperties> {
+pub fn styled_text(style: impl Into<TextStyler>, content: impl ToString) -> StyledText {
     let content = content.to_string();
     Styled::new(style.into(), move |spec: &TextSpec, _| {
         spec.text(&content).into_widget()
@@ -310,13 +313,11 @@ impl From<Token<TextStyle>> for TextStyler {
 /// Sets the font and colour that all text in `child`, styled or plain, starts from. Line settings
 /// and text directives are not handed down.
 #[track_caller]
-pub fn text_defaults(
-    style: impl Into<TextStyler>,
-    child: impl IntoWidget,
-) -> Styled<TextProperties> {
+pub fn text_defaults(style: impl Into<TextStyler>, child: impl IntoWidget) -> Widget {
     let child = child.into_widget();
     Styled::new(style.into(), move |spec: &TextSpec, _| {
         default_text_style(spec.style.clone(), &child).into_widget()
     })
     .holding_state()
+    .into_widget()
 }

@@ -5,7 +5,13 @@ use std::rc::Rc;
 use millrace_widgets::*;
 
 use crate::style::Properties;
-use crate::{ColorValue, IconSpec, Length, Style, Theme, Token, TokenValue};
+use crate::{ColorScheme, ColorValue, IconSpec, Length, Style, Theme, Token, TokenValue};
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for millrace_widgets::BuildCx<'_> {}
+}
 
 /// Reads the nearest theme while building. The widget rebuilds when that theme changes.
 ///
@@ -14,7 +20,7 @@ use crate::{ColorValue, IconSpec, Length, Style, Theme, Token, TokenValue};
 /// # use millrace_widgets::*;
 /// let note = builder(|cx| text("Saved").color(cx.token(colors::PRIMARY)).padding(cx.length(space::S)));
 /// ```
-pub trait ThemeCx {
+pub trait ThemeCx: sealed::Sealed {
     /// The nearest theme, or the default one if there is none.
     fn theme(&mut self) -> Rc<Theme>;
 
@@ -54,7 +60,8 @@ impl ThemeCx for BuildCx<'_> {
 }
 
 /// Gives `child` a theme, with no animation, and starts its text from `body_medium` in
-/// `on_surface`. Tokens that the theme does not define are inherited from the scope above.
+/// `on_surface`. The plain controls take its colours. Tokens that the theme does not define are
+/// inherited from the scope above.
 #[track_caller]
 pub fn theme_scope(theme: Theme, child: impl IntoWidget) -> Widget {
     let body = theme
@@ -62,6 +69,7 @@ pub fn theme_scope(theme: Theme, child: impl IntoWidget) -> Widget {
         .body_medium
         .clone()
         .color(theme.colors.on_surface);
+    let child = inherited(control_colors(&theme.colors), child);
     let child = default_text_style(body, inherited(IconSpec::default(), child)).into_widget();
     builder(move |cx| {
         let mut theme = theme.clone();
@@ -70,6 +78,16 @@ pub fn theme_scope(theme: Theme, child: impl IntoWidget) -> Widget {
         }
         inherited(theme, &child)
     })
+}
+
+fn control_colors(scheme: &ColorScheme) -> ControlColors {
+    let mut colors = ControlColors::with_accent(scheme.primary);
+    colors.on_accent = scheme.on_primary;
+    colors.surface = scheme.surface;
+    colors.outline = scheme.outline;
+    colors.muted = scheme.on_surface_variant;
+    colors.error = scheme.error;
+    colors
 }
 
 /// Overrides some tokens for `child`, which inherits all the others.

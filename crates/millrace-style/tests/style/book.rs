@@ -128,7 +128,7 @@ fn button() -> BoxStyler {
 }
 
 fn save_button(on_save: impl Fn(&mut EventCx) + 'static) -> Pressable {
-    pressable_box(button(), text("Save")).on_press(on_save)
+    pressable_box(button(), text("Save")).on_tap(on_save)
 }
 // ANCHOR_END: button
 

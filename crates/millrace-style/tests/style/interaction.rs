@@ -37,7 +37,7 @@ impl Presses {
     }
 
     fn button(&self) -> Pressable {
-        pressable_box(telltale(), ()).on_press(self.counter())
+        pressable_box(telltale(), ()).on_tap(self.counter())
     }
 
     fn count(&self) -> u32 {
@@ -81,9 +81,7 @@ fn a_press_that_slides_off_does_not_count() {
 fn a_button_that_shrinks_when_pressed_keeps_the_press() {
     let presses = Presses::default();
     let style = telltale().on_press(plain().scale(0.5));
-    let mut tester = small(top_left(
-        pressable_box(style, ()).on_press(presses.counter()),
-    ));
+    let mut tester = small(top_left(pressable_box(style, ()).on_tap(presses.counter())));
     tester.press(MOUSE, (48.0, 48.0));
     tester.move_to(MOUSE, (47.0, 48.0));
     assert_eq!(pixel(&tester, 25, 25), PRESSED);
@@ -150,7 +148,7 @@ fn a_disabled_control_never_looks_pressed() {
     let app = |enabled| {
         top_left(
             pressable_box(style.clone(), ())
-                .on_press(presses.counter())
+                .on_tap(presses.counter())
                 .enabled(enabled),
         )
     };
@@ -212,7 +210,7 @@ fn the_keyboard_focuses_and_presses() {
 fn a_styled_box_shows_the_focus_within_it_and_leaves_its_keys_alone() {
     let presses = Presses::default();
     let field = styled_box(telltale(), focus(()).autofocus(true)).own_states();
-    let mut tester = small(top_left(pressable(field).on_press(presses.counter())));
+    let mut tester = small(top_left(pressable(field).on_tap(presses.counter())));
     tester.press_key(KeyName::Space);
     assert_eq!((shown(&tester), presses.count()), (FOCUSED, 0));
 }
@@ -235,7 +233,7 @@ fn assistive_technology_sees_a_button() {
         pressable(text("Save"))
             .selected(true)
             .enabled(enabled)
-            .on_press(presses.counter())
+            .on_tap(presses.counter())
     };
     let mut tester = small(app(true));
     for enabled in [true, false] {
@@ -276,7 +274,7 @@ fn only_the_innermost_pressable_is_pressed() {
             fill(REST).on_press(fill(PRESSED)),
             top_left(inner.button().enabled(enabled)),
         )
-        .on_press(outer.counter())
+        .on_tap(outer.counter())
     };
     let mut tester = small(card(true));
     for (enabled, expected) in [(true, PRESSED), (false, DISABLED)] {
@@ -354,7 +352,7 @@ fn locked_states_ignore_the_pointer() {
 fn a_press_ends_even_if_it_changed_what_wraps_the_widget() {
     let presses = Presses::default();
     let style = telltale().on_press(plain().clip(4.0));
-    let button = pressable_box(style.clone(), ()).on_press(presses.counter());
+    let button = pressable_box(style.clone(), ()).on_tap(presses.counter());
     for widget in [styled_box(style, ()).into_widget(), button.into_widget()] {
         let mut tester = small(top_left(widget));
         for _ in 0..2 {
@@ -371,7 +369,7 @@ fn a_press_ends_even_if_it_changed_what_wraps_the_widget() {
 fn scrolling_lets_go_of_a_press() {
     let presses = Presses::default();
     let tall = || telltale().height(400.0);
-    let button = pressable_box(tall(), ()).on_press(presses.counter());
+    let button = pressable_box(tall(), ()).on_tap(presses.counter());
     for widget in [styled_box(tall(), ()).into_widget(), button.into_widget()] {
         let (mut tester, finger) = (small(scroll_view(widget)), Contact::touch(1));
         tester.press(finger, (10.0, 150.0));

@@ -34,13 +34,7 @@ fn composite_values_merge_field_by_field() {
             ..Edges::all(8.0)
         }
     );
-    assert_eq!(
-        spec.decoration.border,
-        Some(Border {
-            width: 2.0,
-            color: BLUE
-        })
-    );
+    assert_eq!(spec.decoration.border, Some(Border::new(2.0, BLUE)));
     assert_eq!(
         spec.decoration.radius,
         RoundedRectRadii::new(4.0, 4.0, 9.0, 9.0)
@@ -220,4 +214,31 @@ fn the_least_size_wins_over_a_smaller_greatest() {
         (),
     )));
     assert_eq!(tester.size(by_type::<Container>()), Size::new(50.0, 10.0));
+}
+
+#[test]
+fn a_border_has_a_width_for_each_side() {
+    let style = plain()
+        .border_color(RED)
+        .border_start(6.0)
+        .size(100.0, 100.0);
+    let style = style.merge(plain().border_bottom(2.0));
+    for (direction, inside_x, thick_x, bare_x) in [
+        (TextDirection::Ltr, 6.0, 5, 99),
+        (TextDirection::Rtl, 0.0, 94, 0),
+    ] {
+        for radius in [0.0, 20.0] {
+            let boxed = styled_box(style.clone().radius(radius), text("Inside"));
+            let tester = small(top_left(directionality(direction, boxed)));
+            assert_eq!(
+                tester.bounds("Inside"),
+                Rect::new(inside_x, 0.0, inside_x + 94.0, 98.0)
+            );
+            let [thick, bottom, bare, top, middle] =
+                [(thick_x, 50), (50, 98), (bare_x, 50), (50, 0), (50, 97)]
+                    .map(|(x, y)| pixel(&tester, x, y));
+            assert_eq!([thick, bottom], [RED; 2]);
+            assert_eq!([bare, top, middle], [Color::WHITE; 3]);
+        }
+    }
 }

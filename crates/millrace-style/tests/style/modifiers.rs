@@ -32,7 +32,7 @@ struct Described {
 
 lerp_fields!(Described { count });
 
-impl Modifier for Described {
+impl StyleModifier for Described {
     fn wrap(&self, child: Widget) -> Widget {
         semantics(child).label(self.count.to_string()).into_widget()
     }

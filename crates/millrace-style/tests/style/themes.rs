@@ -171,13 +171,7 @@ fn a_component_theme_blends_with_what_the_other_theme_leaves_unset() {
     ] {
         let card = card_in(blend, plain().padding_top(1.0));
         assert_eq!((card.padding.left, card.padding.top), (15.0, 1.0));
-        assert_eq!(
-            card.decoration.border,
-            Some(Border {
-                width: 1.0,
-                color: BLUE
-            })
-        );
+        assert_eq!(card.decoration.border, Some(Border::new(1.0, BLUE)));
     }
 }
 

@@ -7,7 +7,7 @@
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
-use millrace_render::{Canvas, DisplayList, Fonts, Rect, Size, Slot};
+use millrace_render::{Canvas, DisplayList, Fonts, Rect, Size, SublistSlot};
 use slotmap::{SlotMap, new_key_type};
 
 use super::{Child, Children, ElementId, NodeId, Tree, with_stack};
@@ -37,7 +37,7 @@ struct Place {
     parent: LayerId,
     recording: u32,
     /// `None` if it was drawn there more than once.
-    slot: Option<Slot>,
+    slot: Option<SublistSlot>,
 }
 
 #[derive(Default)]

@@ -2,8 +2,8 @@
 ///
 /// ```
 /// # use millrace_widgets::Curve;
-/// assert_eq!(Curve::DECELERATE.transform(0.5), 0.75);
-/// assert_eq!(Curve::LINEAR.interval(0.5, 1.0).transform(0.75), 0.5);
+/// assert_eq!(Curve::DECELERATE.at(0.5), 0.75);
+/// assert_eq!(Curve::LINEAR.interval(0.5, 1.0).at(0.75), 0.5);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Curve {
@@ -96,7 +96,7 @@ impl Curve {
     }
 
     /// The progress at time `t`. A time outside 0 to 1 counts as the nearer end, and NaN as 0.
-    pub fn transform(self, t: f64) -> f64 {
+    pub fn at(self, t: f64) -> f64 {
         if t > 0.0 && t >= self.end.min(1.0) {
             1.0
         } else if t > self.begin.max(0.0) {

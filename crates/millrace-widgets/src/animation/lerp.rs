@@ -87,16 +87,15 @@ impl Lerp for TextStyle {
 }
 
 lerp_fields! {
-    Point { x, y }
-    Vec2 { x, y }
-    Size { width, height }
-    Rect { x0, y0, x1, y1 }
-    Insets { x0, y0, x1, y1 }
-    RoundedRectRadii { top_left, top_right, bottom_right, bottom_left }
-    Constraints { min, max }
-    Alignment { x, inline, y }
-    Edges { left, top, right, bottom, start, end }
-    Border { width, color }
+Point { x, y }
+Vec2 { x, y }
+Size { width, height }
+Rect { x0, y0, x1, y1 }
+Insets { x0, y0, x1, y1 }
+RoundedRectRadii { top_left, top_right, bottom_right, bottom_left }
+Constraints { min, max }
+Alignment { x, inline, y }
+Edges { left, top, right, bottom, start, end }
 }
 
 /// Blends translation, rotation, scale and skew apart, so that a turning box keeps its size.
@@ -184,9 +183,8 @@ impl Lerp for Decoration {
         Self {
             color: fading(self.color, other.color, t, |color| color.with_alpha(0.0)),
             gradient: self.gradient.lerp(&other.gradient, t),
-            border: fading(self.border, other.border, t, |border| Border {
-                width: 0.0,
-                ..*border
+            border: fading(self.border, other.border, t, |border| {
+                Border::new(0.0, border.color())
             }),
             radius: self.radius.lerp(&other.radius, t),
             circle: if t < 0.5 { self } else { other }.circle,
@@ -275,6 +273,6 @@ impl<T: Lerp> Tween<T> {
         if t >= 1.0 {
             return self.end.clone();
         }
-        self.begin.lerp(&self.end, self.curve.transform(t))
+        self.begin.lerp(&self.end, self.curve.at(t))
     }
 }

@@ -144,8 +144,7 @@ impl StatefulWidget for Switcher {
 
     fn build(&self, stage: &mut Stage, _: &mut StateCx<Self>) -> impl IntoWidget {
         let show = |actor: &Actor, leaving: bool| {
-            let shown =
-                (self.transition)(actor.child.clone(), self.curve.transform(actor.presence));
+            let shown = (self.transition)(actor.child.clone(), self.curve.at(actor.presence));
             let unfocusable = focus(shown).can_focus(false).block_descendants(leaving);
             let silent = semantics(unfocusable).exclude_descendants(leaving);
             ignore_pointer(leaving, silent).key(actor.key.clone())

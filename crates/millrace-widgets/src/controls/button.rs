@@ -1,20 +1,21 @@
 use millrace_tree::*;
 
-use crate::{ControlColors, Decoration, Interaction, WidgetExt, custom_button, text};
+use super::custom_button::{Interaction, custom_button};
+use crate::{ControlColors, Decoration, WidgetExt, text};
 
 const RADIUS: f64 = 8.0;
 /// The focus ring and the gap inside it, for which there is always room.
 const RING: f64 = 2.0;
 const GAP: f64 = 1.0;
 
-/// A plain button, filled with the accent of the [`ControlColors`]. For any other look, see
-/// [`custom_button`].
+/// A plain button, filled with the accent of the [`ControlColors`]. `millrace-material` has
+/// Material's buttons, and `millrace-style` has `pressable_box` for a look of your own.
 ///
 /// ```
 /// # use millrace_widgets::*;
 /// let mut tester = Tester::new(stateful(
 ///     || 0,
-///     |count, cx| center(button(count).on_press(cx.handler(|count, _| *count += 1))),
+///     |count, cx| center(button(count).on_tap(cx.handler(|count, _| *count += 1))),
 /// ));
 /// tester.tap("0");
 /// tester.press_key(KeyName::Tab);
@@ -26,7 +27,7 @@ pub fn button(label: impl ToString) -> Button {
         label: label.to_string(),
         flat: false,
         enabled: true,
-        on_press: Callback::default(),
+        on_tap: Callback::default(),
     }
 }
 
@@ -36,14 +37,14 @@ pub struct Button {
     label: String,
     flat: bool,
     enabled: bool,
-    on_press: Callback,
+    on_tap: Callback,
 }
 
 impl Button {
-    /// Sets what a press does. Without this the button is disabled.
+    /// Called for a tap, a click, Enter or Space. Without this the button is disabled.
     #[must_use]
-    pub fn on_press(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
-        self.on_press = Callback::plain(callback);
+    pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
+        self.on_tap = Callback::plain(callback);
         self
     }
 
@@ -97,8 +98,8 @@ impl StatelessWidget for Button {
         let (label, flat) = (self.label.clone(), self.flat);
         let control =
             custom_button(move |state, cx| look(&label, flat, state, ControlColors::of(cx)));
-        match self.enabled && self.on_press.is_set() {
-            true => control.on_press(self.on_press.forward()),
+        match self.enabled && self.on_tap.is_set() {
+            true => control.on_tap(self.on_tap.forward()),
             false => control,
         }
     }

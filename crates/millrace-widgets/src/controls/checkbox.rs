@@ -1,7 +1,8 @@
 use millrace_tree::render::{BezPath, Stroke};
 use millrace_tree::*;
 
-use crate::{ControlColors, Edges, Interaction, WidgetExt, custom_button, row};
+use super::custom_button::{Interaction, custom_button};
+use crate::{ControlColors, Edges, WidgetExt, row};
 
 const SIDE: f64 = 20.0;
 const RADIUS: f64 = 6.0;
@@ -14,14 +15,14 @@ const RADIUS: f64 = 6.0;
 ///     || false,
 ///     |on, cx| {
 ///         let change = cx.handler_with(|on, _, wanted| *on = wanted);
-///         checkbox(*on).child(text(if *on { "On" } else { "Off" })).on_change(change)
+///         plain_checkbox(*on).child(text(if *on { "On" } else { "Off" })).on_change(change)
 ///     },
 /// ));
 /// tester.tap("Off");
 /// assert!(tester.has("On"));
 /// ```
-pub fn checkbox(checked: bool) -> Checkbox {
-    Checkbox {
+pub fn plain_checkbox(checked: bool) -> PlainCheckbox {
+    PlainCheckbox {
         checked,
         child: None,
         label: None,
@@ -30,9 +31,9 @@ pub fn checkbox(checked: bool) -> Checkbox {
     }
 }
 
-/// The widget that [`checkbox`] makes.
+/// The widget that [`plain_checkbox`] makes.
 #[derive(Clone)]
-pub struct Checkbox {
+pub struct PlainCheckbox {
     checked: bool,
     child: Option<Widget>,
     label: Option<String>,
@@ -40,7 +41,7 @@ pub struct Checkbox {
     on_change: Callback<bool>,
 }
 
-impl Checkbox {
+impl PlainCheckbox {
     /// Gets the value that the user wants. Without this the checkbox is disabled.
     #[must_use]
     pub fn on_change(mut self, callback: impl Fn(&mut EventCx, bool) + 'static) -> Self {
@@ -71,7 +72,7 @@ impl Checkbox {
     }
 }
 
-impl StatelessWidget for Checkbox {
+impl StatelessWidget for PlainCheckbox {
     fn build(&self, _: &mut BuildCx) -> impl IntoWidget {
         let Self {
             checked,
@@ -97,7 +98,7 @@ impl StatelessWidget for Checkbox {
             control = control.label(label);
         }
         if on_change.is_set() {
-            control = control.on_press(move |cx| on_change.call(cx, !checked));
+            control = control.on_tap(move |cx| on_change.call(cx, !checked));
         }
         control.role(Role::CheckBox).checked(checked)
     }

@@ -1,12 +1,12 @@
 use millrace_tree::{BuildCx, Color};
 
-/// The colours of the plain controls. Put them above the controls with
+/// The colours of the plain controls. A theme sets them, or put your own above the controls with
 /// [`inherited`](crate::inherited).
 ///
 /// ```
 /// # use millrace_widgets::*;
 /// let green = ControlColors::with_accent(Color::hex(0x1B7F4B));
-/// let app = inherited(green, button("Save").on_press(|_| {}));
+/// let app = inherited(green, button("Save").on_tap(|_| {}));
 /// ```
 #[derive(Clone, Copy, PartialEq, Debug)]
 #[non_exhaustive]

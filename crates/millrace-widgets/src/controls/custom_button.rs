@@ -4,8 +4,7 @@ use millrace_tree::*;
 
 /// What the user is doing to a [`custom_button`]. A disabled one has nothing done to it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-#[non_exhaustive]
-pub struct Interaction {
+pub(super) struct Interaction {
     /// Whether it has a callback.
     pub enabled: bool,
     /// Whether the mouse is over it.
@@ -16,28 +15,17 @@ pub struct Interaction {
     pub focused: bool,
 }
 
-/// A button's behaviour with a look of your own. A tap, Enter, Space or a screen reader presses
+/// The behaviour of the plain controls, under any look. A tap, Enter, Space or a screen reader presses
 /// it, and Tab reaches it. A tap leaves the focus where it was.
-///
-/// ```
-/// # use millrace_widgets::*;
-/// let link = custom_button(|state, _| {
-///     text("More").color(if state.hovered { Color::hex(0x2563EB) } else { Color::BLACK })
-/// });
-/// let mut tester = Tester::new(center(link.on_press(|_| println!("more"))));
-/// tester.tap(by_label("More"));
-/// ```
-pub fn custom_button<W: IntoWidget>(
+pub(super) fn custom_button<W: IntoWidget>(
     look: impl Fn(Interaction, &mut BuildCx) -> W + 'static,
 ) -> CustomButton {
     CustomButton {
         look: Rc::new(move |state, cx| look(state, cx).into_widget()),
-        on_press: Callback::default(),
+        on_tap: Callback::default(),
         label: None,
         role: Role::Button,
         checked: None,
-        focus_id: None,
-        autofocus: false,
     }
 }
 
@@ -45,61 +33,41 @@ type Look = Rc<dyn Fn(Interaction, &mut BuildCx) -> Widget>;
 
 /// The widget that [`custom_button`] makes.
 #[derive(Clone)]
-pub struct CustomButton {
+pub(super) struct CustomButton {
     look: Look,
-    on_press: Callback,
+    on_tap: Callback,
     label: Option<String>,
     role: Role,
     checked: Option<bool>,
-    focus_id: Option<FocusId>,
-    autofocus: bool,
 }
 
 impl CustomButton {
     /// Sets what a press does. Without this the control is disabled.
-    #[must_use]
-    pub fn on_press(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
-        self.on_press = Callback::plain(callback);
+    pub(super) fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
+        self.on_tap = Callback::plain(callback);
         self
     }
 
     /// Names the control for screen readers, in place of the text inside it.
-    #[must_use]
-    pub fn label(mut self, label: impl Into<String>) -> Self {
+    pub(super) fn label(mut self, label: impl Into<String>) -> Self {
         self.label = Some(label.into());
         self
     }
 
     /// Says what it is, if not a button. Enter passes a checkbox or a radio button by.
-    #[must_use]
-    pub fn role(mut self, role: Role) -> Self {
+    pub(super) fn role(mut self, role: Role) -> Self {
         self.role = role;
         self
     }
 
     /// Tells screen readers whether it is ticked or chosen.
-    #[must_use]
-    pub fn checked(mut self, checked: bool) -> Self {
+    pub(super) fn checked(mut self, checked: bool) -> Self {
         self.checked = Some(checked);
         self
     }
 
-    /// Names the control's focus node.
-    #[must_use]
-    pub fn focus_id(mut self, id: FocusId) -> Self {
-        self.focus_id = Some(id);
-        self
-    }
-
-    /// Takes the focus on first appearing, unless something else has it.
-    #[must_use]
-    pub fn autofocus(mut self) -> Self {
-        self.autofocus = true;
-        self
-    }
-
     fn on_key(&self) -> impl Fn(&mut EventCx, KeyEvent) -> bool + use<> {
-        let press = self.on_press.forward();
+        let press = self.on_tap.forward();
         let takes_enter = !matches!(self.role, Role::CheckBox | Role::RadioButton);
         move |cx, event| {
             let is = |key| event.is_press(key, Modifiers::NONE);
@@ -113,8 +81,8 @@ impl CustomButton {
 }
 
 #[derive(Default)]
-pub struct CustomButtonState {
-    own_focus: FocusId,
+pub(super) struct CustomButtonState {
+    focus: FocusId,
     hovered: bool,
     held: bool,
     /// Whether the pointer that holds it has left it, though not by enough to cancel the tap.
@@ -131,10 +99,7 @@ impl StatefulWidget for CustomButton {
     }
 
     fn build(&self, state: &mut CustomButtonState, cx: &mut StateCx<Self>) -> impl IntoWidget {
-        let (enabled, id) = (
-            self.on_press.is_set(),
-            self.focus_id.unwrap_or(state.own_focus),
-        );
+        let (enabled, id) = (self.on_tap.is_set(), state.focus);
         state.held &= enabled;
         let interaction = Interaction {
             enabled,
@@ -145,7 +110,7 @@ impl StatefulWidget for CustomButton {
         let mut region = PointerRegion::new((self.look)(interaction, cx))
             .on_hover(cx.handler_with(|state, _, over| state.hovered = over));
         if enabled {
-            let press = self.on_press.forward();
+            let press = self.on_tap.forward();
             let tap = Tap::new()
                 .on_down(cx.handler_with(|state, _, _| state.held = true))
                 .on_cancel(cx.handler(|state, _| state.held = false))
@@ -172,10 +137,9 @@ impl StatefulWidget for CustomButton {
         if let Some(checked) = self.checked {
             node = node.checked(checked);
         }
-        focus(node.on_action(SemanticAction::Click, self.on_press.forward()))
+        focus(node.on_action(SemanticAction::Click, self.on_tap.forward()))
             .id(id)
             .can_focus(enabled)
-            .autofocus(self.autofocus)
             .on_key(self.on_key())
     }
 }

@@ -13,7 +13,7 @@ use millrace_tree::*;
 ///     "" => Err("Enter a name".into()),
 ///     _ => Ok(()),
 /// });
-/// let save = button("Save").on_press(|cx| _ = FormHandle::of(cx).submit(cx));
+/// let save = button("Save").on_tap(|cx| _ = FormHandle::of(cx).submit(cx));
 /// let mut tester = Tester::new(form(column((name, save))).on_submit(|_| println!("saved")));
 /// tester.tap("Save");
 /// assert!(tester.has("Enter a name"));
@@ -134,7 +134,7 @@ impl FormHandle {
 /// let checked = agreed.clone();
 /// let terms = form_field(
 ///     move || if checked.get() { Ok(()) } else { Err("Please agree".into()) },
-///     move |error, _| column((checkbox(agreed.get()), error.map(text))),
+///     move |error, _| column((plain_checkbox(agreed.get()), error.map(text))),
 /// );
 /// ```
 pub fn form_field<W: IntoWidget>(

@@ -8,8 +8,8 @@ mod form;
 mod text_field;
 
 pub use button::{Button, button};
-pub use checkbox::{Checkbox, checkbox};
+pub use checkbox::{PlainCheckbox, plain_checkbox};
 pub use colors::ControlColors;
-pub use custom_button::{CustomButton, Interaction, custom_button};
+
 pub use form::{Form, FormField, FormHandle, form, form_field};
 pub use text_field::{TextField, text_field};

@@ -18,7 +18,7 @@ type Validator = Rc<dyn Fn(&str) -> Result<(), String>>;
 /// # use millrace_widgets::*;
 /// let field = text_field()
 ///     .label("Name")
-///     .autofocus()
+///     .autofocus(true)
 ///     .on_submit(|_, name| println!("Hello, {name}"));
 /// let mut tester = Tester::new(field);
 /// tester.type_text("Zoë\n");

@@ -9,14 +9,15 @@ use unicode_segmentation::GraphemeCursor;
 ///
 /// An offset converts into a caret, and a range into a selection with the caret at its end.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub struct Selection {
+#[non_exhaustive]
+pub struct TextSelection {
     /// The end that stays put.
     pub anchor: usize,
     /// The end that moves.
     pub caret: usize,
 }
 
-impl Selection {
+impl TextSelection {
     /// The selected bytes, whichever way they were selected.
     pub fn range(self) -> Range<usize> {
         self.anchor.min(self.caret)..self.anchor.max(self.caret)
@@ -28,13 +29,13 @@ impl Selection {
     }
 }
 
-impl From<usize> for Selection {
+impl From<usize> for TextSelection {
     fn from(offset: usize) -> Self {
         (offset..offset).into()
     }
 }
 
-impl From<Range<usize>> for Selection {
+impl From<Range<usize>> for TextSelection {
     fn from(Range { start, end }: Range<usize>) -> Self {
         Self {
             anchor: start,
@@ -47,13 +48,13 @@ impl From<Range<usize>> for Selection {
 #[derive(Clone, PartialEq, Eq, Debug, Default)]
 pub struct TextValue {
     text: Arc<str>,
-    selection: Selection,
+    selection: TextSelection,
 }
 
 impl TextValue {
     /// Each end of `selection` moves to the end of the grapheme that it is inside, or of the text.
-    pub fn new(text: impl Into<Arc<str>>, selection: impl Into<Selection>) -> Self {
-        let (text, Selection { anchor, caret }) = (text.into(), selection.into());
+    pub fn new(text: impl Into<Arc<str>>, selection: impl Into<TextSelection>) -> Self {
+        let (text, TextSelection { anchor, caret }) = (text.into(), selection.into());
         let snap = |offset| {
             let offset = text.ceil_char_boundary(offset);
             match GraphemeCursor::new(offset, text.len(), true).is_boundary(&text, 0) {
@@ -71,7 +72,7 @@ impl TextValue {
     }
 
     /// The selection, whose ends are between graphemes.
-    pub fn selection(&self) -> Selection {
+    pub fn selection(&self) -> TextSelection {
         self.selection
     }
 
@@ -80,7 +81,7 @@ impl TextValue {
         &self.text[self.selection.range()]
     }
 
-    pub(super) fn selecting(&self, selection: impl Into<Selection>) -> Self {
+    pub(super) fn selecting(&self, selection: impl Into<TextSelection>) -> Self {
         Self::new(self.text.clone(), selection)
     }
 
@@ -109,7 +110,7 @@ pub(super) fn previous_grapheme(text: &str, offset: usize) -> usize {
 /// ```
 /// # use millrace_widgets::*;
 /// let name = TextController::new("Ada");
-/// let mut tester = Tester::new(text_field().controller(&name).autofocus());
+/// let mut tester = Tester::new(text_field().controller(&name).autofocus(true));
 /// tester.type_text(" L.");
 /// assert_eq!(name.text(), "Ada L.");
 ///
@@ -147,7 +148,7 @@ impl TextController {
     }
 
     /// Selects a range of bytes, or moves the caret to an offset.
-    pub fn select(&self, selection: impl Into<Selection>) {
+    pub fn select(&self, selection: impl Into<TextSelection>) {
         self.0.update(|value| *value = value.selecting(selection));
     }
 

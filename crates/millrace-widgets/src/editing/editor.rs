@@ -11,7 +11,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::controller::{next_grapheme, previous_grapheme};
 use super::history::{EditKind, History};
 use super::shown::{Composition, Format};
-use super::{Selection, TextController, TextValue};
+use super::{TextController, TextSelection, TextValue};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Motion {
@@ -138,7 +138,7 @@ impl Editor {
         }
     }
 
-    pub(super) fn select(&mut self, selection: impl Into<Selection>, affinity: Affinity) {
+    pub(super) fn select(&mut self, selection: impl Into<TextSelection>, affinity: Affinity) {
         self.history.close_step();
         self.show(self.value.selecting(selection));
         self.affinity = affinity;
@@ -274,7 +274,7 @@ impl Editor {
     }
 
     /// The selection in the shown text. While composing, it is the input method's.
-    pub(super) fn shown_selection(&self) -> Selection {
+    pub(super) fn shown_selection(&self) -> TextSelection {
         let (text, selection) = (self.value.text(), self.value.selection());
         let Some(composition) = &self.composition else {
             let shown = |offset| self.format.to_shown(text, offset);

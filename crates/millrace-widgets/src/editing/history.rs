@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{Selection, TextValue};
+use super::{TextSelection, TextValue};
 
 const REMEMBERED_STEPS: usize = 1000;
 
@@ -19,7 +19,7 @@ struct Step {
     start: usize,
     removed: String,
     inserted: String,
-    selection_before: Selection,
+    selection_before: TextSelection,
 }
 
 #[derive(Default)]

@@ -12,6 +12,6 @@ mod shown;
 mod view;
 mod widget;
 
-pub use controller::{Selection, TextController, TextValue};
+pub use controller::{TextController, TextSelection, TextValue};
 pub(crate) use options::{Options, editing_setters};
 pub use widget::{EditableText, editable_text};

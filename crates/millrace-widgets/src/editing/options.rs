@@ -48,7 +48,7 @@ macro_rules! editing_setters {
             /// Names the field's focus node, so that the focus can be asked for and watched.
             focus_id(id: FocusId) => focus_id = Some(id);
             /// Takes the focus on first appearing, unless something else has it.
-            autofocus() => autofocus = true;
+            autofocus(autofocus: bool) => autofocus = autofocus;
             /// Names the field. Screen readers fall back on the placeholder.
             label(label: impl Into<String>) => label = label.into();
             /// Sets what an empty field shows.

@@ -22,7 +22,7 @@ const LINE_HEIGHT: f64 = 1.4;
 ///
 /// ```
 /// # use millrace_widgets::*;
-/// let field = editable_text().placeholder("Search").inset(12.0).autofocus();
+/// let field = editable_text().placeholder("Search").inset(12.0).autofocus(true);
 /// let mut tester = Tester::new(center(field.background(Color::hex(0xEEEEEE))));
 /// tester.type_text("milk");
 /// assert!(tester.has("milk"));

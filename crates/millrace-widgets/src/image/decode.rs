@@ -3,16 +3,17 @@
 use std::fmt::Display;
 use std::io::Cursor;
 
+use millrace_tree::render::Image;
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{ImageLoadError, Pixels};
+use super::ImageLoadError;
 
 /// The renderer's limit.
 const LONGEST_SIDE: u32 = 65_535;
 
-pub(super) fn decode(bytes: &[u8], max_pixels: u64) -> Result<Pixels, ImageLoadError> {
+pub(super) fn decode(bytes: &[u8], max_pixels: u64) -> Result<Image, ImageLoadError> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..] => decode_png(bytes, max_pixels),
         [0xFF, 0xD8, ..] => decode_jpeg(bytes, max_pixels),
@@ -35,7 +36,7 @@ fn damaged(error: impl Display) -> ImageLoadError {
     ImageLoadError::Damaged(error.to_string().trim().to_owned())
 }
 
-fn decode_png(bytes: &[u8], max_pixels: u64) -> Result<Pixels, ImageLoadError> {
+fn decode_png(bytes: &[u8], max_pixels: u64) -> Result<Image, ImageLoadError> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::ALPHA | png::Transformations::STRIP_16);
     let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
@@ -50,14 +51,10 @@ fn decode_png(bytes: &[u8], max_pixels: u64) -> Result<Pixels, ImageLoadError> {
             .flat_map(|&[grey, alpha]| [grey, grey, grey, alpha])
             .collect(),
     };
-    Ok(Pixels {
-        width: frame.width,
-        height: frame.height,
-        rgba,
-    })
+    Image::from_rgba(frame.width, frame.height, rgba).map_err(damaged)
 }
 
-fn decode_jpeg(bytes: &[u8], max_pixels: u64) -> Result<Pixels, ImageLoadError> {
+fn decode_jpeg(bytes: &[u8], max_pixels: u64) -> Result<Image, ImageLoadError> {
     let options = DecoderOptions::default()
         .set_max_width(usize::MAX)
         .set_max_height(usize::MAX)
@@ -74,7 +71,7 @@ fn decode_jpeg(bytes: &[u8], max_pixels: u64) -> Result<Pixels, ImageLoadError> 
     if rgb.is_empty() || rgb.len() != width as usize * height as usize {
         return Err(damaged("its pixels do not match its header"));
     }
-    Ok(upright(
+    upright(
         rgb,
         width,
         height,
@@ -82,7 +79,7 @@ fn decode_jpeg(bytes: &[u8], max_pixels: u64) -> Result<Pixels, ImageLoadError> 
             .exif()
             .and_then(|exif| orientation(exif))
             .unwrap_or(1),
-    ))
+    )
 }
 
 /// The Orientation tag of the first directory of Exif data, by which a camera says which way is up.
@@ -105,7 +102,12 @@ fn orientation(exif: &[u8]) -> Option<usize> {
     )
 }
 
-fn upright(rgb: &[[u8; 3]], width: u32, height: u32, orientation: usize) -> Pixels {
+fn upright(
+    rgb: &[[u8; 3]],
+    width: u32,
+    height: u32,
+    orientation: usize,
+) -> Result<Image, ImageLoadError> {
     let is_transposed = matches!(orientation, 5..=8);
     let (from_right, from_bottom) = (
         matches!(orientation, 2 | 3 | 7 | 8),
@@ -130,9 +132,5 @@ fn upright(rgb: &[[u8; 3]], width: u32, height: u32, orientation: usize) -> Pixe
             rgba.extend_from_slice(&[red, green, blue, u8::MAX]);
         }
     }
-    Pixels {
-        width: across,
-        height: down,
-        rgba,
-    }
+    Image::from_rgba(across, down, rgba).map_err(damaged)
 }

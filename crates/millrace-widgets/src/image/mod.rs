@@ -4,7 +4,7 @@ mod source;
 use millrace_core::offload;
 use millrace_tree::*;
 
-pub use source::{ImageLoadError, ImageSource, Pixels};
+pub use source::{ImageLoadError, ImageSource};
 
 use crate::layout::constrain_in_proportion;
 use crate::{Alignment, BoxFit, custom_paint, sized_box};

@@ -32,6 +32,7 @@ pub enum ImageLoadError {
     #[error(
         "it is {width}x{height}, over the limit of {max_pixels} pixels, or of 65535 on a side. Scale it down, or raise `max_pixels`"
     )]
+    #[non_exhaustive]
     TooManyPixels {
         /// The width in the header.
         width: u32,
@@ -47,22 +48,19 @@ pub enum ImageLoadError {
     TooManyBytes(u64),
 }
 
-/// A decoded image.
-#[derive(Clone, PartialEq, Eq, Debug)]
-#[non_exhaustive]
-pub struct Pixels {
-    /// In pixels.
-    pub width: u32,
-    /// In pixels.
-    pub height: u32,
-    /// Four bytes for each pixel, row by row, with straight alpha.
-    pub rgba: Vec<u8>,
-}
-
 /// Where an [`image`](crate::image()) comes from: a PNG or a JPEG, or pixels that are ready.
 ///
 /// A source decodes once, and its clones share the result. Keep one to keep its pixels in memory,
 /// as for a row that scrolls out of a list and back.
+///
+/// ```
+/// # use millrace_widgets::*;
+/// let png = Tester::new(container(()).color(Color::BLACK)).screenshot().to_png()?;
+/// let source = ImageSource::bytes(png);
+/// assert_eq!(source.decode()?.size(), Size::new(800.0, 600.0));
+/// assert!(source.max_pixels(1000).decode().is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct ImageSource {
     origin: Arc<Origin>,
@@ -106,16 +104,17 @@ impl ImageSource {
         }
     }
 
-    /// Reads and decodes the image afresh on this thread, for code that wants its colours.
+    /// Reads and decodes the image afresh on this thread, for code that wants its colours, as
+    /// `ColorScheme::from_image` does.
     ///
     /// # Errors
     ///
-    /// If it is unreadable, damaged or too large, or is no PNG or JPEG, as ready pixels are not.
-    pub fn decode(&self) -> Result<Pixels, ImageLoadError> {
+    /// If it is unreadable, damaged or too large, or is neither a PNG nor a JPEG.
+    pub fn decode(&self) -> Result<render::Image, ImageLoadError> {
         match &*self.origin {
             Origin::Bytes(bytes) => decode(bytes, self.max_pixels),
             Origin::File(path) => decode(&self.read(path)?, self.max_pixels),
-            Origin::Ready(_) => Err(ImageLoadError::UnknownFormat),
+            Origin::Ready(image) => Ok(image.clone()),
         }
     }
 
@@ -152,18 +151,11 @@ impl ImageSource {
         }
     }
 
-    fn finish(&self, decoded: Result<Pixels, ImageLoadError>) -> Result<render::Image, String> {
-        let image = decoded.and_then(
-            |Pixels {
-                 width,
-                 height,
-                 rgba,
-             }| {
-                render::Image::from_rgba(width, height, rgba)
-                    .map_err(|error| ImageLoadError::Damaged(error.to_string()))
-            },
-        );
-        image.map_err(|error| format!("cannot show {self:?}: {error}"))
+    fn finish(
+        &self,
+        decoded: Result<render::Image, ImageLoadError>,
+    ) -> Result<render::Image, String> {
+        decoded.map_err(|error| format!("cannot show {self:?}: {error}"))
     }
 }
 

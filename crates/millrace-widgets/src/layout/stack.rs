@@ -1,5 +1,6 @@
 use millrace_tree::*;
 
+use super::absent;
 use crate::Alignment;
 
 /// Lays its children over one another, the last in front.
@@ -25,6 +26,7 @@ pub fn stack(children: impl IntoChildren) -> Stack {
 
 /// The constraints that a [`Stack`] gives its children that are not positioned.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum StackFit {
     /// Any size up to the stack's maximum.
     #[default]
@@ -81,9 +83,7 @@ impl RenderWidget for Stack {
     type Object = StackObject;
 
     fn create(&self, cx: &mut BuildCx) -> StackObject {
-        let absent = (0..self.children.len())
-            .filter(|&index| self.children[index].is_empty())
-            .collect();
+        let absent = absent(&self.children);
         let Self {
             alignment,
             fit,

@@ -2,6 +2,7 @@ use std::ops::Range;
 
 use millrace_tree::*;
 
+use super::absent;
 use crate::{CrossAlign, MainAlign};
 
 /// Lays its children out like words in a paragraph: along a run, then on to the next.
@@ -88,9 +89,7 @@ impl RenderWidget for Wrap {
     fn create(&self, cx: &mut BuildCx) -> WrapObject {
         WrapObject {
             mirrored: cx.direction() == TextDirection::Rtl,
-            absent: (0..self.children.len())
-                .filter(|&index| self.children[index].is_empty())
-                .collect(),
+            absent: absent(&self.children),
             ..self.object
         }
     }

@@ -17,6 +17,7 @@ const DISMISSING_FLING: f64 = 700.0;
 
 /// The side by which a row leaves, in terms of the text direction.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
 pub enum DismissDirection {
     /// Leftwards, in left-to-right text.
     ToStart,
@@ -54,7 +55,7 @@ pub fn dismissible(
         backgrounds: Default::default(),
         only: None,
         threshold: 0.4,
-        takes_focus: true,
+        can_focus: true,
     }
 }
 
@@ -68,7 +69,7 @@ pub struct Dismissible {
     backgrounds: [Widget; 2],
     only: Option<DismissDirection>,
     threshold: f64,
-    takes_focus: bool,
+    can_focus: bool,
 }
 
 impl Dismissible {
@@ -106,8 +107,8 @@ impl Dismissible {
 
     /// With `false` Tab does not stop at the row. Delete still works from any control in it.
     #[must_use]
-    pub fn takes_focus(mut self, takes: bool) -> Self {
-        self.takes_focus = takes;
+    pub fn can_focus(mut self, can_focus: bool) -> Self {
+        self.can_focus = can_focus;
         self
     }
 }
@@ -199,7 +200,7 @@ impl Swipe {
         self.job = cx.ticker(move |swipe, cx, elapsed| {
             let t = progress(elapsed, 2 * STAGE);
             swipe.shift = slide.at(t);
-            swipe.collapse = Curve::EASE_IN_OUT.interval(0.5, 1.0).transform(t);
+            swipe.collapse = Curve::EASE_IN_OUT.interval(0.5, 1.0).at(t);
             if by_key && t < 0.5 && cx.has_focus(swipe.focus.id) {
                 // One stop in each frame, until the focus has left the row's own controls.
                 cx.focus_next();
@@ -271,7 +272,7 @@ impl StatefulWidget for Dismissible {
         let dismiss = cx.handler(move |swipe, cx| swipe.dismiss(cx, direction, true));
         let by_key = dismiss.clone();
         let keyboard = focusable_row(swipe.focus, region)
-            .can_focus(self.takes_focus && !gone)
+            .can_focus(self.can_focus && !gone)
             .block_descendants(gone)
             .on_key(move |cx, event| {
                 // A key that is held down must not clear the whole list.

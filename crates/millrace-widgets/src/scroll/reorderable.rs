@@ -43,7 +43,7 @@ pub fn reorderable_list<W: IntoWidget>(
         on_reorder: Callback::new(on_reorder),
         lifted: None,
         drags_anywhere: true,
-        rows_take_focus: true,
+        rows_can_focus: true,
     }
 }
 
@@ -54,7 +54,7 @@ pub struct ReorderableList {
     on_reorder: Callback<(usize, usize)>,
     lifted: Option<Decoration>,
     drags_anywhere: bool,
-    rows_take_focus: bool,
+    rows_can_focus: bool,
 }
 
 impl ReorderableList {
@@ -78,8 +78,8 @@ impl ReorderableList {
 
     /// With `false` Tab does not stop at rows. Keys still work from any control in a row.
     #[must_use]
-    pub fn rows_take_focus(mut self, take: bool) -> Self {
-        self.rows_take_focus = take;
+    pub fn rows_can_focus(mut self, can_focus: bool) -> Self {
+        self.rows_can_focus = can_focus;
         self
     }
 }
@@ -269,7 +269,7 @@ impl StatefulWidget for MovableRow {
             [-1, 1].map(|places| cx.handler(move |state, cx| Self::move_by(state, cx, places)));
         let keyboard = focusable_row(state.focus, region)
             // A lifted row needs the focus to hear Escape.
-            .can_focus(widget.rows_take_focus || lifted)
+            .can_focus(widget.rows_can_focus || lifted)
             .on_key(move |cx, event| {
                 match flow.arrow(event.key) {
                     Some(sign) if event.is_press(event.key, Modifiers::ALT) => {

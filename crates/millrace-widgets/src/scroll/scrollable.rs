@@ -19,7 +19,7 @@ pub(super) struct Options {
     pub storage_key: Option<Key>,
     pub scrollbar: bool,
     pub mouse_drags: bool,
-    pub focusable: bool,
+    pub can_focus: bool,
 }
 
 impl Default for Options {
@@ -32,7 +32,7 @@ impl Default for Options {
             storage_key: None,
             scrollbar: true,
             mouse_drags: false,
-            focusable: false,
+            can_focus: false,
         }
     }
 }
@@ -89,10 +89,10 @@ macro_rules! scroll_setters {
             self
         }
 
-        /// Makes the view a stop for Tab, so that keys can scroll content that takes no focus.
+        /// With `true` Tab stops at the view, so that keys can scroll content that takes no focus.
         #[must_use]
-        pub fn focusable(mut self) -> Self {
-            self.$($path).+.focusable = true;
+        pub fn can_focus(mut self, can_focus: bool) -> Self {
+            self.$($path).+.can_focus = can_focus;
             self
         }
     };
@@ -210,7 +210,7 @@ impl Options {
             });
         let keyed = controller.clone();
         let keyboard = focus(focus(region).group())
-            .can_focus(self.focusable)
+            .can_focus(self.can_focus)
             .on_key(move |_, event| scroll_by_key(&keyed, flow, &event));
         let turn = |pages: f64| {
             let controller = controller.clone();

@@ -34,7 +34,7 @@ fn each_named_curve_follows_the_bezier_of_its_control_points() {
     for (curve, [x1, y1, x2, y2]) in CUBICS {
         let bezier = CubicBez::new((0.0, 0.0), (x1, y1), (x2, y2), (1.0, 1.0));
         for point in (1..20).map(|step| bezier.eval(f64::from(step) / 20.0)) {
-            assert_near(curve.transform(point.x), point.y);
+            assert_near(curve.at(point.x), point.y);
         }
     }
 }
@@ -50,17 +50,17 @@ fn curves_are_exact_at_the_ends_and_can_be_flipped() {
     for curve in CUBICS.map(|(curve, _)| curve).into_iter().chain(others) {
         for curve in [curve, curve.flipped()] {
             assert_eq!(
-                [f64::NAN, -1.0, 0.0, 1.0, 2.0].map(|t| curve.transform(t)),
+                [f64::NAN, -1.0, 0.0, 1.0, 2.0].map(|t| curve.at(t)),
                 [0.0, 0.0, 0.0, 1.0, 1.0]
             );
         }
         for t in [0.1, 0.3, 0.5, 0.9] {
-            assert_near(curve.flipped().transform(t), 1.0 - curve.transform(1.0 - t));
+            assert_near(curve.flipped().at(t), 1.0 - curve.at(1.0 - t));
         }
     }
-    assert_near(Curve::DECELERATE.transform(0.3), 1.0 - 0.7 * 0.7);
+    assert_near(Curve::DECELERATE.at(0.3), 1.0 - 0.7 * 0.7);
     assert_eq!(
-        [0.4, 0.5].map(|t| Curve::LINEAR.interval(0.5, 0.5).transform(t)),
+        [0.4, 0.5].map(|t| Curve::LINEAR.interval(0.5, 0.5).at(t)),
         [0.0, 1.0]
     );
 }
@@ -95,7 +95,11 @@ fn tweens_blend_numbers_geometry_and_decorations() {
     let appear = Tween::new(Decoration::new(), card.clone());
     let half = appear.at(0.5);
     assert_eq!(
-        (half.color, half.border.unwrap().width, half.shadows[0].blur),
+        (
+            half.color,
+            half.border.unwrap().widths().top,
+            half.shadows[0].blur
+        ),
         (Some(Color::WHITE.with_alpha(0.5)), 1.0, 4.0)
     );
     assert_eq!((appear.at(0.0), appear.at(1.0)), (Decoration::new(), card));

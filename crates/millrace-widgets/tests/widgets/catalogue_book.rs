@@ -129,7 +129,7 @@ fn shopping_list(initial: Vec<&'static str>) -> impl IntoWidget {
                     .behind(DismissDirection::ToStart, warning)
                     .key(item)
             };
-            reorderable_list(items.len(), line, reorder).rows_take_focus(false)
+            reorderable_list(items.len(), line, reorder).rows_can_focus(false)
         },
     )
 }

@@ -11,7 +11,7 @@ fn node(tester: &mut Tester, label: &str) -> SemanticsNode {
 
 #[test]
 fn a_button_is_pressed_by_pointer_keys_and_screen_reader() {
-    let buttons = (button("Off"), button("Go").on_press(logs("go")));
+    let buttons = (button("Off"), button("Go").on_tap(logs("go")));
     let mut tester = Tester::new(column(buttons));
     tester.tap("Off");
     tester.click("Go");
@@ -29,7 +29,7 @@ fn a_checkbox_toggles_by_space_and_says_its_state() {
     let mut tester = Tester::new(stateful(
         || false,
         |on, cx| {
-            checkbox(*on)
+            plain_checkbox(*on)
                 .child(text("Milk"))
                 .on_change(cx.handler_with(|on, _, wanted| *on = wanted))
         },
@@ -44,42 +44,42 @@ fn a_checkbox_toggles_by_space_and_says_its_state() {
     assert_eq!(node(&mut tester, "Milk").properties.checked, Some(false));
 }
 
-fn reporting(enabled: bool) -> impl IntoWidget {
-    let control = custom_button(|state, _| {
-        sized_box(text(format!(
-            "hovered {} pressed {}",
-            state.hovered, state.pressed
-        )))
-        .size(300.0, 40.0)
-    });
-    let control = if enabled {
-        control.on_press(logs("press"))
-    } else {
-        control
-    };
-    control.align(Alignment::TOP_LEFT)
+fn wide_button(enabled: bool) -> impl IntoWidget {
+    let control = button("Go").on_tap(logs("press")).enabled(enabled);
+    control.width(300.0).height(40.0).align(Alignment::TOP_LEFT)
+}
+
+fn fill(tester: &mut Tester) -> Color {
+    tester.screenshot().pixel(20, 20).unwrap()
+}
+
+fn darkened(amount: f64) -> Color {
+    ControlColors::default().accent.lerp(Color::BLACK, amount)
 }
 
 #[test]
 fn sliding_off_a_press_clears_it() {
-    let mut tester = Tester::new(reporting(true));
+    let mut tester = Tester::new(wide_button(true));
     tester.press(Contact::MOUSE, (10.0, 38.0));
-    assert!(tester.has("hovered true pressed true"));
+    assert_eq!(fill(&mut tester), darkened(0.2));
     tester.move_to(Contact::MOUSE, (10.0, 44.0));
-    assert!(tester.texts()[0].ends_with("pressed false"));
+    assert!([darkened(0.0), darkened(0.1)].contains(&fill(&mut tester)));
     tester.release(Contact::MOUSE);
     assert_eq!(logged(), "");
 }
 
 #[test]
 fn a_disabled_control_never_looks_pressed_or_hovered() {
-    let mut tester = Tester::new(reporting(true));
+    let mut tester = Tester::new(wide_button(true));
     tester.press(Contact::MOUSE, (10.0, 10.0));
-    tester.set_app(reporting(false));
-    assert!(tester.has("hovered false pressed false"));
-    tester.set_app(reporting(true));
+    tester.set_app(wide_button(false));
+    assert_eq!(
+        fill(&mut tester),
+        fill(&mut Tester::new(wide_button(false)))
+    );
+    tester.set_app(wide_button(true));
     tester.advance(ms(200));
-    assert!(tester.has("hovered true pressed false"));
+    assert_eq!(fill(&mut tester), darkened(0.1));
     tester.release(Contact::MOUSE);
     assert_eq!(logged(), "");
 }
@@ -97,8 +97,8 @@ fn sign_up() -> Tester {
         required("City"),
         required("Country"),
         required("Fax").enabled(false),
-        button("Save").on_press(|cx| log(FormHandle::of(cx).submit(cx))),
-        button("Reset").on_press(|cx| FormHandle::of(cx).reset(cx)),
+        button("Save").on_tap(|cx| log(FormHandle::of(cx).submit(cx))),
+        button("Reset").on_tap(|cx| FormHandle::of(cx).reset(cx)),
     ));
     Tester::new(form(fields).on_submit(logs("saved")))
 }
@@ -140,7 +140,7 @@ fn resetting_restores_the_first_text_and_hides_errors() {
 
 #[test]
 fn a_disabled_field_takes_no_focus() {
-    let mut tester = Tester::new(text_field().label("Fax").enabled(false).autofocus());
+    let mut tester = Tester::new(text_field().label("Fax").enabled(false).autofocus(true));
     tester.click(by_type::<EditableText>());
     tester.type_text("\tx");
     assert_eq!(node(&mut tester, "Fax").properties.value.unwrap(), "");

@@ -21,7 +21,7 @@ pub(crate) fn field(
     configure: fn(EditableText) -> EditableText,
 ) -> (Tester, TextController) {
     let controller = TextController::new(text);
-    let field = configure(editable_text().controller(&controller).autofocus());
+    let field = configure(editable_text().controller(&controller).autofocus(true));
     (
         Tester::new(field.width(200.0).align(Alignment::TOP_LEFT)),
         controller,
@@ -30,7 +30,8 @@ pub(crate) fn field(
 
 /// The text, with `|` at the caret and `^` at the other end of a selection.
 pub(crate) fn marked(controller: &TextController) -> String {
-    let (mut text, Selection { anchor, caret }) = (controller.text(), controller.get().selection());
+    let (mut text, TextSelection { anchor, caret, .. }) =
+        (controller.text(), controller.get().selection());
     text.insert(caret, '|');
     if anchor != caret {
         text.insert(anchor + usize::from(anchor > caret), '^');
@@ -363,7 +364,7 @@ fn a_read_only_field_copies_but_does_not_change() {
 
 #[test]
 fn keys_that_a_field_has_no_use_for_reach_the_widgets_around_it() {
-    let field = shortcuts(editable_text().autofocus())
+    let field = shortcuts(editable_text().autofocus(true))
         .bind(Modifiers::NONE, 'k', |_| log("k"))
         .bind(Modifiers::NONE, Escape, |_| log("escape"))
         .bind(Modifiers::NONE, ArrowDown, |_| log("down"))

@@ -11,9 +11,9 @@ fn a_build_follows_a_controller() {
     let message = stateful(TextController::default, |message, cx| {
         let words = message.with(|value| value.text().split_whitespace().count());
         column((
-            text_field().controller(message).lines(2, 6).autofocus(),
+            text_field().controller(message).lines(2, 6).autofocus(true),
             text(format!("{words} words")),
-            button("Clear").on_press(cx.handler(|message, _| message.clear())),
+            button("Clear").on_tap(cx.handler(|message, _| message.clear())),
         ))
     });
     // ANCHOR_END: controller
@@ -35,7 +35,7 @@ fn a_form_is_submitted_only_when_valid() {
                 true => Ok(()),
                 false => Err("An address has an @ in it".into()),
             });
-        let send = button("Sign up").on_press(|cx| _ = FormHandle::of(cx).submit(cx));
+        let send = button("Sign up").on_tap(|cx| _ = FormHandle::of(cx).submit(cx));
         form(column((field, send))).on_submit(cx.handler(|email, _| save(email.text())))
     });
     // ANCHOR_END: form

@@ -129,7 +129,7 @@ fn several_lines_grow_to_their_limit_and_then_scroll() {
 #[test]
 fn typing_scrolls_the_view_around_the_field_to_the_caret() {
     let scroll = ScrollController::new();
-    let page = column((block(10.0, 2000.0), editable_text().autofocus())).shrink();
+    let page = column((block(10.0, 2000.0), editable_text().autofocus(true))).shrink();
     let mut tester = Tester::new(scroll_view(page).controller(&scroll));
     scroll.jump_to(0.0);
     assert!(caret(&mut tester).y0 > 600.0);
@@ -169,14 +169,14 @@ fn the_caret_rests_while_the_window_is_in_the_background() {
 fn a_right_to_left_field_starts_at_the_right() {
     let mut tester = Tester::new(directionality(
         TextDirection::Rtl,
-        editable_text().autofocus(),
+        editable_text().autofocus(true),
     ));
     assert!(caret(&mut tester).x0 > 790.0);
 }
 
 #[test]
 fn a_field_with_no_limit_on_its_width_fits_its_text() {
-    let mut tester = Tester::new(row([editable_text().autofocus()]));
+    let mut tester = Tester::new(row([editable_text().autofocus(true)]));
     tester.type_text("some words");
     let width = tester.size(by_type::<EditableText>()).width;
     assert!(

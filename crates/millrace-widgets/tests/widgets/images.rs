@@ -49,21 +49,17 @@ fn initial(color: &[u8]) -> char {
     }
 }
 
-fn corners(bytes: impl Into<Vec<u8>>) -> (u32, String) {
-    let Pixels {
-        width,
-        height,
-        rgba,
-        ..
-    } = ImageSource::bytes(bytes.into()).decode().unwrap();
-    let places = [0, width - 1, (height - 1) * width, height * width - 1];
-    (
-        width,
-        places
-            .iter()
-            .map(|&place| initial(&rgba[place as usize * 4..]))
-            .collect(),
-    )
+fn decoded(bytes: impl Into<Vec<u8>>) -> (usize, Vec<[u8; 4]>) {
+    let image = ImageSource::bytes(bytes.into()).decode().unwrap();
+    let pixels = image.pixels().map(|Color { r, g, b, a }| [r, g, b, a]);
+    (image.width() as usize, pixels.collect())
+}
+
+fn corners(bytes: impl Into<Vec<u8>>) -> (usize, String) {
+    let (width, pixels) = decoded(bytes);
+    let places = [0, width - 1, pixels.len() - width, pixels.len() - 1];
+    let initials = places.iter().map(|&place| initial(&pixels[place]));
+    (width, initials.collect())
 }
 
 #[test]
@@ -73,17 +69,19 @@ fn every_kind_of_png_becomes_rgba() {
     for (color, depth, pixel, expected) in [
         (Grayscale, Eight, &[5][..], [5, 5, 5, 255]),
         (Grayscale, Sixteen, &[5, 0], [5, 5, 5, 255]),
-        (GrayscaleAlpha, Eight, &[5, 6], [5, 5, 5, 6]),
+        (GrayscaleAlpha, Eight, &[85, 51], [85, 85, 85, 51]),
         (Indexed, Eight, &[0], [9, 8, 7, 255]),
         (Rgb, Eight, &[1, 2, 3], [1, 2, 3, 255]),
-        (Rgba, Sixteen, &[1, 0, 2, 0, 3, 0, 4, 0], [1, 2, 3, 4]),
+        (
+            Rgba,
+            Sixteen,
+            &[255, 0, 170, 0, 85, 0, 51, 0],
+            [255, 170, 85, 51],
+        ),
     ] {
-        let decoded = ImageSource::bytes(png_of(3, 2, color, depth, pixel))
-            .decode()
-            .unwrap();
         assert_eq!(
-            (decoded.width, decoded.rgba),
-            (3, expected.repeat(6)),
+            decoded(png_of(3, 2, color, depth, pixel)),
+            (3, vec![expected; 6]),
             "{color:?}"
         );
     }
@@ -98,10 +96,8 @@ fn baseline_progressive_cmyk_and_grey_jpegs_decode() {
     ] {
         assert_eq!(corners(bytes), (32, "RGBY".into()));
     }
-    let grey = ImageSource::bytes(include_bytes!("../images/grey.jpg"))
-        .decode()
-        .unwrap();
-    assert_eq!(grey.rgba[..4], [76, 76, 76, 255]);
+    let (_, grey) = decoded(include_bytes!("../images/grey.jpg"));
+    assert_eq!(grey[0], [76, 76, 76, 255]);
 }
 
 #[test]
@@ -237,8 +233,9 @@ fn damage_anywhere_gives_an_error_or_whole_pixels() {
         for _ in 0..300 {
             let mut bytes = good.clone();
             bytes[random.usize(..good.len())] = random.u8(..);
-            if let Ok(pixels) = ImageSource::bytes(bytes).max_pixels(10_000).decode() {
-                assert_eq!(pixels.rgba.len() as u32, pixels.width * pixels.height * 4);
+            match ImageSource::bytes(bytes).max_pixels(10_000).decode() {
+                Ok(image) => assert!(image.pixels().len() <= 10_000),
+                Err(error) => assert!(!error.to_string().contains("four a pixel"), "{error}"),
             }
         }
     }

@@ -138,7 +138,7 @@ fn a_row_held_at_the_edge_scrolls_the_list_and_stays_alive() {
 
 #[test]
 fn escape_calls_a_drag_off_and_a_refused_move_goes_back() {
-    let (mut tester, _) = reorderable(4, false, |list| list.rows_take_focus(false));
+    let (mut tester, _) = reorderable(4, false, |list| list.rows_can_focus(false));
     carry(&mut tester, MOUSE, 400.0, 25.0, 135.0);
     tester.press_key(KeyName::Escape);
     tester.release(MOUSE);
@@ -382,7 +382,7 @@ fn a_row_can_be_both_reordered_and_dismissed() {
     let line = |index: usize, _: &mut BuildCx| {
         dismissible(text(index).height(50.0), logs_with("dismissed")).key(index)
     };
-    let mut tester = mounted(reorderable_list(4, line, logs_with("moved")).rows_take_focus(false));
+    let mut tester = mounted(reorderable_list(4, line, logs_with("moved")).rows_can_focus(false));
     carry(&mut tester, MOUSE, 400.0, 25.0, 75.0);
     tester.release(MOUSE);
     tester.advance(ms(300));

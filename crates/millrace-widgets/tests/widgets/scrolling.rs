@@ -17,13 +17,17 @@ fn content() -> Flex {
 fn with_both(test: impl Fn(&mut Tester, &ScrollController)) {
     let controller = ScrollController::new();
     test(
-        &mut Tester::new(scroll_view(content()).controller(&controller).focusable()),
+        &mut Tester::new(
+            scroll_view(content())
+                .controller(&controller)
+                .can_focus(true),
+        ),
         &controller,
     );
     let controller = ScrollController::new();
     let list = lazy_list(60, |row, _| text(row).height(50.0));
     test(
-        &mut Tester::new(list.controller(&controller).focusable()),
+        &mut Tester::new(list.controller(&controller).can_focus(true)),
         &controller,
     );
 }

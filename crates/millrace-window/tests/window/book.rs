@@ -13,7 +13,7 @@ fn notes(storage: &Storage) -> Result<App> {
     let note = Cubit::new(String::new()).hydrate(storage, "note")?;
     let field = text_field()
         .initial_text(note.get())
-        .autofocus()
+        .autofocus(true)
         .on_change(move |_, text| note.emit(text));
     Ok(App::new(field.padding(16.0))
         .title("Notes")

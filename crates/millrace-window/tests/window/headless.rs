@@ -33,7 +33,7 @@ fn a_screenshot_follows_the_size_the_scale_and_the_background() {
 
 #[test]
 fn a_window_with_no_area_draws_nothing_and_keeps_its_state() {
-    let mut session = app(editable_text().autofocus()).headless().unwrap();
+    let mut session = app(editable_text().autofocus(true)).headless().unwrap();
     session.type_text("kept");
     session.with_ui(|ui| ui.update_window(|window| window.size = Size::ZERO));
     assert_eq!(session.screenshot().unwrap().width(), 0);

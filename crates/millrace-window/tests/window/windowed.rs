@@ -82,7 +82,7 @@ fn sizes_presses_and_the_wheel_arrive_in_logical_pixels() {
 #[ignore = "needs Xvfb and xdotool"]
 fn text_is_typed_composed_and_pasted_into_another_process() {
     as_child(|_| {
-        let field = text_field().autofocus().on_submit(|_, text| say(text));
+        let field = text_field().autofocus(true).on_submit(|_, text| say(text));
         show(&std::env::var("TITLE").unwrap(), RendererChoice::Cpu, field);
     });
     let xvfb = Xvfb::start();

@@ -17,8 +17,8 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
             text_button(cx.tr("text")),
         ]
     };
-    let enabled = flow(common().map(|button| button.on_press(acknowledge)));
-    let with_icons = flow(common().map(|button| button.icon(Icon::Add).on_press(acknowledge)));
+    let enabled = flow(common().map(|button| button.on_tap(acknowledge)));
+    let with_icons = flow(common().map(|button| button.icon(Icon::Add).on_tap(acknowledge)));
     let disabled = flow(common());
 
     let (favourite, compose) = (cx.tr("favourite"), cx.tr("compose"));
@@ -30,7 +30,7 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
             } else {
                 Icon::FavoriteBorder
             };
-            let button = || icon_button(glyph, &favourite).on_press(cx.handler(|on, _| *on = !*on));
+            let button = || icon_button(glyph, &favourite).on_tap(cx.handler(|on, _| *on = !*on));
             flow((
                 button().selected(on),
                 button().filled(),
@@ -40,7 +40,7 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
             ))
         },
     );
-    let floating = || floating_button(Icon::Edit, &compose).on_press(acknowledge);
+    let floating = || floating_button(Icon::Edit, &compose).on_tap(acknowledge);
     let floating = flow((
         floating().small(),
         floating(),

@@ -1,4 +1,5 @@
 use millrace::ui::prelude::*;
+use millrace::ui::{SpaceScale, SpaceStep, TypeScale};
 
 use crate::parts::*;
 

@@ -1,3 +1,4 @@
+use millrace::ui::Splash;
 use millrace::ui::prelude::*;
 
 use crate::parts::*;

@@ -50,9 +50,9 @@ fn toggles() -> Widget {
             let follow = cx.handler_with(|on, _, now: bool| *on = now);
             let oppose = cx.handler_with(|on, _, now: bool| *on = !now);
             let boxes = row((
-                check_box(on).label(&same).on_change(follow.clone()),
-                check_box(!on).label(&opposite).on_change(oppose.clone()),
-                check_box(on).label(cx.tr("disabled")),
+                checkbox(on).label(&same).on_change(follow.clone()),
+                checkbox(!on).label(&opposite).on_change(oppose.clone()),
+                checkbox(on).label(cx.tr("disabled")),
             ));
             let switches = row((
                 switch(on).label(&same).on_change(follow),

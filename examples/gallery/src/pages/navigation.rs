@@ -1,4 +1,5 @@
 use millrace::ui::prelude::*;
+use millrace::ui::{Exit, Hero};
 
 use crate::parts::*;
 
@@ -33,7 +34,7 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
     let links = [ABOUT, "/albums/2", "/nowhere"].map(|name| {
         directionality(
             TextDirection::Ltr,
-            outlined_button(name).on_press(move |cx| cx.push_named(name)),
+            outlined_button(name).on_tap(move |cx| cx.push_named(name)),
         )
     });
     sections((
@@ -115,7 +116,7 @@ fn photo_count() -> Widget {
         |&count, cx| {
             let chosen =
                 cx.handler_with(|count, _, new: Option<u32>| *count = new.unwrap_or(*count));
-            let choose = filled_button(cx.tr("choose")).on_press(move |cx| {
+            let choose = filled_button(cx.tr("choose")).on_tap(move |cx| {
                 cx.push(Route::page_with(count_picker).on_result(chosen.clone()));
             });
             flow((choose, text(photos(cx, count))))

@@ -1,4 +1,5 @@
 use millrace::prelude::*;
+use millrace::ui::Pressable;
 use millrace::ui::prelude::*;
 
 use crate::parts::*;
@@ -72,7 +73,7 @@ fn swatch(name: String, seed: Color, is_chosen: bool) -> Pressable {
         .role(Role::RadioButton)
         .label(name)
         .selected(is_chosen)
-        .on_press(move |cx| change(cx, |settings| settings.seed = seed))
+        .on_tap(move |cx| change(cx, |settings| settings.seed = seed))
 }
 
 fn custom_seed() -> Widget {

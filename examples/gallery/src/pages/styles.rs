@@ -37,7 +37,7 @@ fn key_cap() -> BoxStyler {
 }
 
 pub(super) fn page(cx: &mut BuildCx) -> Flex {
-    let press = |style, label: String| pressable_box(style, text(label)).on_press(|_| {});
+    let press = |style, label: String| pressable_box(style, text(label)).on_tap(|_| {});
     let states = [
         ("enabled", WidgetStates::NONE),
         ("hovered", WidgetStates::HOVERED),

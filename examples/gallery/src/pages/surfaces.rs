@@ -17,9 +17,9 @@ pub(super) fn page(cx: &mut BuildCx) -> Flex {
     );
 
     let openers = (
-        tonal_button(cx.tr("dialog")).on_press(confirm_deletion),
-        tonal_button(cx.tr("sheet")).on_press(|cx| show_bottom_sheet(cx, builder(share_sheet))),
-        tonal_button(cx.tr("snackbar")).on_press(announce_deletion),
+        tonal_button(cx.tr("dialog")).on_tap(confirm_deletion),
+        tonal_button(cx.tr("sheet")).on_tap(|cx| show_bottom_sheet(cx, builder(share_sheet))),
+        tonal_button(cx.tr("snackbar")).on_tap(announce_deletion),
     );
     sections((
         section("cards", grid(200.0, cards)),
@@ -54,11 +54,11 @@ fn mail_app() -> Widget {
                 divider().inset(56.0, 0.0),
                 message(Icon::Photo, "mail-2"),
             ));
-            let delete = icon_button(Icon::Delete, cx.tr("delete")).on_press(confirm_deletion);
+            let delete = icon_button(Icon::Delete, cx.tr("delete")).on_tap(confirm_deletion);
             let screen = scaffold(scroll_view(list))
                 .app_bar(app_bar(cx.tr(MAILBOXES[selected].1)).action(delete))
                 .navigation_bar(bar)
-                .floating_button(floating_button(Icon::Edit, cx.tr("compose")).on_press(|_| {}));
+                .floating_button(floating_button(Icon::Edit, cx.tr("compose")).on_tap(|_| {}));
             let outline = Decoration::new().border(1.0, cx.theme().colors.outline_variant);
             decorated_box(outline.radius(12.0), clip(screen).radius(12.0)).in_front()
         },
@@ -71,8 +71,8 @@ fn confirm_deletion(cx: &mut EventCx) {
             .icon(Icon::Delete)
             .title(cx.tr("delete-question"))
             .content(text(cx.tr("delete-question.about")))
-            .action(text_button(cx.tr("cancel")).on_press(|cx| cx.pop()))
-            .action(text_button(cx.tr("delete")).on_press(|cx| cx.pop_with(true)))
+            .action(text_button(cx.tr("cancel")).on_tap(|cx| cx.pop()))
+            .action(text_button(cx.tr("delete")).on_tap(|cx| cx.pop_with(true)))
     });
     cx.push(dialog_route::<bool>(question).on_result(|cx, confirmed| {
         if confirmed == Some(true) {

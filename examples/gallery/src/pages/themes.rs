@@ -1,3 +1,4 @@
+use millrace::ui::ThemeExtension;
 use millrace::ui::prelude::*;
 
 use crate::parts::*;

@@ -1,5 +1,6 @@
 use gallery::settings::Language;
 use gallery::{Page, TRANSLATIONS};
+use millrace::ui::Drawer;
 
 use super::*;
 

@@ -51,11 +51,11 @@ impl StatefulWidget for Controls {
     fn build(&self, fields: &mut Fields, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let add = icon_button(Icon::Add, "Add")
             .filled()
-            .on_press(cx.handler(Fields::add));
+            .on_tap(cx.handler(Fields::add));
         let entry = outlined_field()
             .controller(&fields.entry)
             .focus_id(fields.entry_focus)
-            .autofocus()
+            .autofocus(true)
             .placeholder("What needs doing?")
             .trailing(add.padding(Edges::directional(0.0, 0.0, 4.0, 0.0)))
             .style(BoxStyler::new().radius(corners::FULL))
@@ -101,6 +101,6 @@ fn filter_tab(filter: Filter) -> Widget {
             .role(Role::RadioButton)
             .checked(cx.select::<TodosBloc, _>(move |list| list.filter == filter))
             .style(style)
-            .on_press(move |cx| send(cx, TodoEvent::Show(filter)))
+            .on_tap(move |cx| send(cx, TodoEvent::Show(filter)))
     })
 }

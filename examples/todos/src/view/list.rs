@@ -21,7 +21,7 @@ pub(super) fn list() -> Widget {
         let content = match todos.len() {
             0 => nothing_to_show(),
             count => reorderable_list(count, move |index, _| todo_row(&todos[index]), reorder)
-                .rows_take_focus(false)
+                .rows_can_focus(false)
                 .lifted(lifted.resolve(cx, WidgetStates::NONE).decoration)
                 .controller(scroll)
                 .padding(4.0)
@@ -55,12 +55,12 @@ fn todo_row(todo: &Todo) -> Widget {
                 .padding(10.0)
                 .icon(IconStyler::new().size(20.0)),
         )
-        .on_press(move |cx| {
+        .on_tap(move |cx| {
             delete_with_undo(cx, TodoEvent::Delete(id), |todo| todo.id == id, &deleted)
         });
     let handle = icon(Icon::DragIndicator).size(20.0).color(colors::OUTLINE);
     list_tile(&todo.title)
-        .check_box(todo.done)
+        .checkbox(todo.done)
         .title_style(title)
         .trailing(row((delete, drag_handle(handle.padding(10.0)))).shrink())
         .style(

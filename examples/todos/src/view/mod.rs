@@ -5,6 +5,7 @@ mod list;
 
 use millrace::prelude::*;
 use millrace::ui::prelude::*;
+use millrace::ui::{Align, Scaffold};
 
 use crate::bloc::{Todo, TodoEvent, TodosBloc};
 
@@ -72,7 +73,7 @@ fn mode_button() -> Widget {
             true => (Icon::LightMode, "Light mode", ThemeMode::Light),
             false => (Icon::DarkMode, "Dark mode", ThemeMode::Dark),
         };
-        icon_button(glyph, label).on_press(move |cx| cx.read::<Cubit<ThemeMode>>().emit(mode))
+        icon_button(glyph, label).on_tap(move |cx| cx.read::<Cubit<ThemeMode>>().emit(mode))
     })
 }
 
@@ -87,7 +88,7 @@ fn footer() -> Widget {
         let ring = circular_progress(Some(done as f64 / total.max(1) as f64));
         let clear = text_button("Clear done")
             .enabled(done > 0)
-            .on_press(move |cx| {
+            .on_tap(move |cx| {
                 let message = format!("Cleared {done} done");
                 delete_with_undo(cx, TodoEvent::ClearDone, |todo| todo.done, &message);
             });

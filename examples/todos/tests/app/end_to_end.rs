@@ -1,6 +1,7 @@
 use std::fs::{File, read_to_string};
 use std::time::Duration;
 
+use millrace::ui::ListTile;
 use millrace::ui::prelude::*;
 use tempfile::TempDir;
 

@@ -12,7 +12,7 @@ fn page(at: Rect, label: &'static str) -> Widget {
 }
 
 fn straight(from: Rect, to: Rect, elapsed: f64) -> Rect {
-    let t = Curve::FAST_OUT_SLOW_IN.transform(elapsed);
+    let t = Curve::FAST_OUT_SLOW_IN.at(elapsed);
     let size = from.size() + (to.size() - from.size()) * t;
     Rect::from_origin_size(from.origin().lerp(to.origin(), t), size)
 }

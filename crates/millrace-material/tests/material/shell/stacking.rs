@@ -50,7 +50,7 @@ fn a_page_takes_300_ms_and_its_transition_is_mirrored() {
         begin(&mut tester, |cx| cx.push_page(text("page")));
         assert_eq!(tester.bounds("page").x0, side * 800.0);
         tester.advance(ms(150));
-        let eased = Curve::FAST_OUT_SLOW_IN.transform(0.5);
+        let eased = Curve::FAST_OUT_SLOW_IN.at(0.5);
         assert!((tester.bounds("page").x0 - side * 800.0 * (1.0 - eased)).abs() < 0.01);
         assert!((tester.bounds("home").x0 + side * 240.0 * eased).abs() < 0.01);
         tester.advance(ms(150));

@@ -1,91 +1,13 @@
 //! Backgrounds, borders and shadows.
 
-use millrace_tree::render::{Circle, Gradient, RoundedRectRadii, Shadow, Shape};
+mod border;
+mod gradient;
+
+use millrace_tree::render::{RoundedRect, RoundedRectRadii, Shadow, Shape};
 use millrace_tree::*;
 
-use crate::Alignment;
-
-/// A line just inside a box's edge.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub struct Border {
-    /// In logical pixels.
-    pub width: f64,
-    /// Its colour.
-    pub color: Color,
-}
-
-/// A gradient that stretches with its box. A stop is an offset from 0 to 1 and a colour.
-#[derive(Clone, PartialEq, Debug)]
-#[non_exhaustive]
-pub enum BoxGradient {
-    /// Blends along a line.
-    Linear {
-        /// Where offset 0 is.
-        from: Alignment,
-        /// Where offset 1 is.
-        to: Alignment,
-        /// The colours.
-        stops: Vec<(f64, Color)>,
-    },
-    /// Blends out from a point.
-    Radial {
-        /// Where offset 0 is.
-        center: Alignment,
-        /// How far away offset 1 is, as a part of the box's shorter side.
-        radius: f64,
-        /// The colours.
-        stops: Vec<(f64, Color)>,
-    },
-}
-
-impl BoxGradient {
-    /// Blends evenly through `colors` along a line.
-    pub fn linear(from: Alignment, to: Alignment, colors: &[Color]) -> Self {
-        Self::Linear {
-            from,
-            to,
-            stops: evenly(colors),
-        }
-    }
-
-    /// Blends evenly through `colors` out from a point.
-    pub fn radial(center: Alignment, radius: f64, colors: &[Color]) -> Self {
-        Self::Radial {
-            center,
-            radius,
-            stops: evenly(colors),
-        }
-    }
-
-    pub(crate) fn placed(&self, bounds: Rect, direction: TextDirection) -> Gradient {
-        let at = |point: &Alignment| {
-            bounds.origin() + point.place(Size::ZERO, bounds.size(), direction).to_vec2()
-        };
-        match self {
-            Self::Linear { from, to, stops } => {
-                Gradient::linear(at(from), at(to), stops.iter().copied())
-            }
-            Self::Radial {
-                center,
-                radius,
-                stops,
-            } => Gradient::radial(
-                at(center),
-                radius * bounds.size().min_side(),
-                stops.iter().copied(),
-            ),
-        }
-    }
-}
-
-fn evenly(colors: &[Color]) -> Vec<(f64, Color)> {
-    let steps = colors.len().saturating_sub(1).max(1) as f64;
-    colors
-        .iter()
-        .enumerate()
-        .map(|(index, &color)| (index as f64 / steps, color))
-        .collect()
-}
+pub use border::Border;
+pub use gradient::BoxGradient;
 
 /// What is painted behind a box. A [`Color`] converts into it.
 ///
@@ -129,10 +51,10 @@ macro_rules! decoration_setters {
             self
         }
 
-        /// Draws a line just inside the edge.
+        /// Draws a line just inside the edge: of one width, or of a width for each side.
         #[must_use]
-        pub fn border(mut self, width: f64, color: Color) -> Self {
-            self$(.$path)?.border = Some($crate::Border { width, color });
+        pub fn border(mut self, widths: impl Into<$crate::Edges>, color: Color) -> Self {
+            self$(.$path)?.border = Some($crate::Border::new(widths, color));
             self
         }
 
@@ -171,11 +93,7 @@ impl Decoration {
 
     /// The outline that this decoration gives to `bounds`.
     pub fn shape(&self, bounds: Rect) -> Shape {
-        if self.circle {
-            Circle::new(bounds.center(), bounds.size().min_side() / 2.0).into()
-        } else {
-            bounds.to_rounded_rect(self.radius).into()
-        }
+        self.outline(bounds).into()
     }
 
     /// Paints this decoration over `bounds`.
@@ -190,8 +108,22 @@ impl Decoration {
         if let Some(gradient) = &self.gradient {
             canvas.fill(&shape, gradient.placed(bounds, direction));
         }
-        if let Some(Border { width, color }) = self.border {
-            canvas.border(shape, width, color);
+        self.paint_border(canvas, bounds, direction);
+    }
+
+    /// Paints the border alone, for a widget that puts it over its content.
+    pub fn paint_border(&self, canvas: &mut Canvas, bounds: Rect, direction: TextDirection) {
+        if let Some(border) = self.border {
+            border.paint(canvas, self.outline(bounds), direction);
+        }
+    }
+
+    fn outline(&self, bounds: Rect) -> RoundedRect {
+        if self.circle {
+            let side = bounds.size().min_side();
+            Rect::from_center_size(bounds.center(), (side, side)).to_rounded_rect(side / 2.0)
+        } else {
+            bounds.to_rounded_rect(self.radius)
         }
     }
 

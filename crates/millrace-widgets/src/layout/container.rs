@@ -1,9 +1,9 @@
 use millrace_tree::*;
 
-use crate::align::AlignObject;
-use crate::constrained::{Limits, limit_setters};
+use super::align::AlignObject;
+use super::constrained::{Limits, limit_setters};
+use super::padding::padded_intrinsic;
 use crate::decoration::decoration_setters;
-use crate::padding::padded_intrinsic;
 use crate::{Alignment, Decoration, Edges};
 
 /// A box with, from the outside in, a margin, a size, a decoration, padding and an alignment.
@@ -89,7 +89,8 @@ impl Container {
     decoration_setters!(decoration);
 
     fn geometry(&self, direction: TextDirection) -> Geometry {
-        let border = self.decoration.border.map_or(0.0, |border| border.width);
+        let border = (self.decoration.border)
+            .map_or(Insets::ZERO, |border| border.widths().resolve(direction));
         let Insets { x0, y0, x1, y1 } = self.padding.resolve(direction);
         let alignment = self
             .alignment
@@ -97,7 +98,12 @@ impl Container {
         Geometry {
             margin: self.margin.resolve(direction),
             limits: self.limits,
-            padding: Insets::new(x0 + border, y0 + border, x1 + border, y1 + border),
+            padding: Insets::new(
+                x0 + border.x0,
+                y0 + border.y0,
+                x1 + border.x1,
+                y1 + border.y1,
+            ),
             alignment: alignment.map(|alignment| alignment.resolve(direction)),
         }
     }

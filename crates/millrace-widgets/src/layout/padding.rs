@@ -3,6 +3,12 @@ use millrace_tree::*;
 use crate::Edges;
 
 /// Leaves space around `child`.
+///
+/// ```
+/// # use millrace_widgets::*;
+/// let tester = Tester::new(padding((16.0, 8.0), text("Inset")));
+/// assert_eq!(tester.bounds("Inset").origin(), Point::new(16.0, 8.0));
+/// ```
 #[track_caller]
 pub fn padding(edges: impl Into<Edges>, child: impl IntoWidget) -> Padding {
     Padding {

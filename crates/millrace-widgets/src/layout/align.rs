@@ -4,6 +4,12 @@ use crate::Alignment;
 
 /// Fills the room it is given, and puts `child` in it at the size that `child` likes. Along an
 /// unbounded axis it is as large as the child.
+///
+/// ```
+/// # use millrace_widgets::*;
+/// let tester = Tester::new(align(Alignment::BOTTOM_END, text("Done").width(100.0)));
+/// assert_eq!(tester.bounds("Done").x0, 700.0);
+/// ```
 #[track_caller]
 pub fn align(alignment: Alignment, child: impl IntoWidget) -> Align {
     Align {

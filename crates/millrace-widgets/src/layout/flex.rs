@@ -2,6 +2,8 @@
 
 use millrace_tree::*;
 
+use super::absent;
+
 /// Lays its children out side by side, from the start of the text direction.
 ///
 /// ```
@@ -40,6 +42,7 @@ pub fn flex(axis: Axis, children: impl IntoChildren) -> Flex {
 
 /// Where a row or a column puts the room that its children leave.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum MainAlign {
     /// After them.
     #[default]
@@ -58,7 +61,7 @@ pub enum MainAlign {
 
 impl MainAlign {
     /// The space before the first of `count` children, and the extra space between two.
-    pub fn distribute(self, free: f64, count: usize) -> (f64, f64) {
+    pub(super) fn distribute(self, free: f64, count: usize) -> (f64, f64) {
         let count = count.max(1) as f64;
         match self {
             Self::Start => (0.0, 0.0),
@@ -73,6 +76,7 @@ impl MainAlign {
 
 /// Where a row or a column puts each child across its axis.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum CrossAlign {
     /// At the top of a row, or the start of a column.
     Start,
@@ -148,15 +152,6 @@ impl Flex {
         self.settings.shrink = true;
         self
     }
-
-    fn absent(&self) -> Vec<usize> {
-        self.children
-            .iter()
-            .enumerate()
-            .filter(|(_, child)| child.is_empty())
-            .map(|(index, _)| index)
-            .collect()
-    }
 }
 
 into_widget!(render Flex);
@@ -171,7 +166,7 @@ impl RenderWidget for Flex {
         };
         FlexObject {
             settings,
-            absent: self.absent(),
+            absent: absent(&self.children),
             overflows: false,
             widest: 0.0,
             breadth: 0.0,
@@ -258,7 +253,7 @@ fn share_of(cx: &MeasureCx, child: Child) -> Option<Expanded> {
 
 pub struct FlexObject {
     settings: Settings,
-    /// The children that are `None`. They keep their siblings' places, but take no spacing.
+
     absent: Vec<usize>,
     overflows: bool,
     /// Across the axis, in the latest layout: the largest child, and this object.
@@ -308,8 +303,9 @@ impl FlexObject {
                 Some(share) if share.tight || !shrink => cx.report_child(
                     child,
                     "this child asks for a share of its row's or column's room, but that room is \
-                     unbounded, as it is in a scroll view or another row or column. Give the row \
-                     or column a size, or `shrink` it and use `flexible`",
+                     unbounded, as it is in a scroll view or another row or column. Make that \
+                     row or column, or the field or tile that it is part of, `expanded` in its \
+                     parent, or give it a size; or `shrink` it and use `flexible`",
                 ),
                 _ => {}
             }
