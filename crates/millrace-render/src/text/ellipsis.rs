@@ -38,10 +38,7 @@ impl Paragraph {
         let slack = (width - length - mark_width).max(0.0);
         let left = slack * self.share_on_left();
         let (metrics, margin) = (line.metrics(), EPSILON as f32);
-        let (start, end) = (
-            metrics.offset + unhung.0,
-            metrics.offset + advance - unhung.1,
-        );
+        let (start, end) = (metrics.offset + skipped, metrics.offset + advance - skipped);
         let (kept, shift, mark_x) = if rtl {
             (
                 end - length - margin..end + margin,

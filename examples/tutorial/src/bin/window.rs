@@ -9,10 +9,10 @@ pub(crate) fn app(timer: &BlocHandle<Timer>) -> Widget {
     let add = |cx: &mut EventCx, event| cx.read::<BlocHandle<Timer>>().add(event);
     let face = builder(move |cx| {
         let dial = cx.watch::<BlocHandle<Timer>>();
-        let more = outlined_button("+10 s").on_press(move |cx| add(cx, Event::Add(10)));
+        let more = outlined_button("+10 s").on_tap(move |cx| add(cx, Event::Add(10)));
         let toggle = match dial.running {
-            true => filled_button("Stop").on_press(move |cx| add(cx, Event::Stop)),
-            false => filled_button("Start").on_press(move |cx| add(cx, Event::Start)),
+            true => filled_button("Stop").on_tap(move |cx| add(cx, Event::Stop)),
+            false => filled_button("Start").on_tap(move |cx| add(cx, Event::Start)),
         };
         let buttons = row((more, toggle)).shrink().spacing(12.0);
         column((text(dial.seconds).size(96.0), buttons)).shrink()
