@@ -25,6 +25,7 @@
 
 mod backend;
 mod error;
+pub mod extend;
 mod format;
 mod hook;
 mod hydrate;

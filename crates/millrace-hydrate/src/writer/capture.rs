@@ -34,6 +34,7 @@ impl Writer {
         }
         ledger.hurry = false;
         let ticket = ledger.last_ticket;
+        ledger.expendable.make_due();
         let picked = ledger.pick();
         drop(ledger);
 

@@ -40,6 +40,7 @@ impl Writer {
     pub(super) fn finish(&self, round: Round) -> Leftover {
         self.take_turn(|| {
             let outcome = self.commit(&mut lock(&self.disk));
+            self.commit_expendable(outcome.as_ref().err());
             let has_failed = outcome.is_err();
             let (errors, given_up) = match outcome {
                 Ok(plan) => (plan.stuck, plan.given_up),

@@ -76,6 +76,7 @@ impl Writer {
             ledger.stage(key, None);
             self.changed(&mut ledger, key);
         }
+        ledger.expendable.clear();
         ledger.fresh_wipe = true;
         self.wake();
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::disk::Known;
+use super::expendable::Queue;
 use super::link::Link;
 use super::reply::Reply;
 use crate::error::{Result, StorageError};
@@ -108,6 +109,7 @@ pub(super) struct Ledger {
     pub(super) pending: BTreeSet<Key>,
     pub(super) fresh_wipe: bool,
     pub(super) pending_wipe: bool,
+    pub(super) expendable: Queue,
     pub(super) last_ticket: u64,
     pub(super) flushes: Vec<Flush>,
     /// A change that was given up after its source closed, for the next flush to report.
@@ -135,7 +137,7 @@ impl Ledger {
     }
 
     pub(super) fn has_fresh(&self) -> bool {
-        self.fresh_wipe || !self.fresh.is_empty()
+        self.fresh_wipe || !self.fresh.is_empty() || !self.expendable.is_empty()
     }
 
     pub(super) fn is_settled(&self) -> bool {

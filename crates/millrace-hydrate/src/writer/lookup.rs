@@ -29,7 +29,8 @@ impl Ledger {
                 (value, pending.erase)
             });
         let wipe = Some((None, self.fresh_wipe || self.pending_wipe));
-        for (value, erase) in [fresh, pending, wipe].into_iter().flatten() {
+        let queued = self.expendable.value(key).map(|value| (Some(value), false));
+        for (value, erase) in [queued, fresh, pending, wipe].into_iter().flatten() {
             match value {
                 Some(Value::Draft(draft)) => latest.drafts.push(draft.clone()),
                 Some(Value::Sealed(record)) => latest.record = Some(record.clone()),
@@ -80,6 +81,7 @@ impl Writer {
         let stored = disk.addresses(&Key::new(name).path())?;
         let mut keys: Vec<_> = stored.iter().map(|address| address.key().clone()).collect();
         keys.extend(self.ledger().entries.keys().cloned());
+        keys.extend(self.ledger().expendable.keys().cloned());
         keys.retain(|key| key.name() == name);
         keys.sort();
         keys.dedup();

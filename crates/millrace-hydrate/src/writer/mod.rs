@@ -8,6 +8,7 @@ mod capture;
 mod commit;
 pub(crate) mod disk;
 mod driver;
+pub(crate) mod expendable;
 mod intake;
 pub(crate) mod ledger;
 mod link;

@@ -1,0 +1,134 @@
+//! Records that may be lost. They follow a round's commit in one of their own, which is tried
+//! once, so a disk that has no room for them holds back nothing else.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Writer;
+use super::disk::{Disk, Known, Write};
+use super::ledger::{Ledger, Value};
+use crate::error::{Result, StorageError, contain};
+use crate::{Address, Key, Record, lock};
+
+/// Told of the keys whose records were not stored.
+pub(crate) type OnLoss = Arc<dyn Fn(&[Key], &StorageError) + Send + Sync>;
+
+#[derive(Default)]
+pub(super) struct Queue(BTreeMap<Key, Queued>);
+
+struct Queued {
+    value: Value,
+    on_loss: OnLoss,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Waiting,
+    /// A round has captured the removals that came before it.
+    Due,
+    Committing,
+}
+
+impl Queue {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn keys(&self) -> impl Iterator<Item = &Key> {
+        self.0.keys()
+    }
+
+    pub(super) fn value(&self, key: &Key) -> Option<&Value> {
+        self.0.get(key).map(|queued| &queued.value)
+    }
+
+    pub(super) fn make_due(&mut self) {
+        for queued in self.0.values_mut() {
+            queued.stage = Stage::Due;
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// They stay queued meanwhile, for reads to see and flushes to wait for.
+    fn start_committing(&mut self) -> Vec<Write> {
+        let mut writes = Vec::new();
+        for (key, queued) in &mut self.0 {
+            if let (Stage::Due, Value::Sealed(record)) = (queued.stage, &queued.value) {
+                queued.stage = Stage::Committing;
+                writes.push(Write {
+                    address: Address::current(key),
+                    record: Some(record.clone()),
+                    replaces: Known::Unknown,
+                });
+            }
+        }
+        writes
+    }
+}
+
+impl Writer {
+    pub(crate) fn put_expendable(&self, key: Key, record: Record, on_loss: OnLoss) {
+        let mut ledger = self.ledger();
+        if !ledger.has_fresh() {
+            self.wake();
+        }
+        let queued = Queued {
+            value: Value::Sealed(record),
+            on_loss,
+            stage: Stage::Waiting,
+        };
+        ledger.expendable.0.insert(key, queued);
+    }
+
+    /// Unlike the record, its removal is retried until it is durable. It joins no batch, which
+    /// could hold it back.
+    pub(crate) fn remove_expendable(&self, key: &Key) {
+        let mut ledger = self.ledger();
+        let queued = ledger.expendable.0.remove(key);
+        if queued.is_none_or(|queued| queued.stage == Stage::Committing) {
+            self.erase(&mut ledger, key);
+        }
+    }
+
+    /// `failure` is that of the round's own commit, which had the removals that make room.
+    pub(super) fn commit_expendable(&self, failure: Option<&StorageError>) {
+        let writes = self.ledger().expendable.start_committing();
+        if writes.is_empty() {
+            return;
+        }
+        let outcome = match failure {
+            Some(error) => Err(error.clone()),
+            None => self.commit_or_erase(&mut lock(&self.disk), &writes),
+        };
+        let is_over = |_: &Key, queued: &mut Queued| queued.stage == Stage::Committing;
+        let over: Vec<_> = (self.ledger().expendable.0.extract_if(.., is_over)).collect();
+        let Err(error) = outcome else {
+            return;
+        };
+        for of_one_name in over.chunk_by(|a, b| Arc::ptr_eq(&a.1.on_loss, &b.1.on_loss)) {
+            let keys: Vec<_> = of_one_name.iter().map(|(key, _)| key.clone()).collect();
+            let _ = contain(|| (of_one_name[0].1.on_loss)(&keys, &error));
+        }
+    }
+
+    /// A failed commit may have taken effect, and what is called lost must not turn up again.
+    fn commit_or_erase(&self, disk: &mut Disk, writes: &[Write]) -> Result<()> {
+        disk.commit(writes).inspect_err(|_| {
+            if !matches!(disk.get(&writes[0].address), Ok(None)) {
+                let mut ledger = self.ledger();
+                for write in writes {
+                    self.erase(&mut ledger, write.address.key());
+                }
+            }
+        })
+    }
+
+    fn erase(&self, ledger: &mut Ledger, key: &Key) {
+        ledger.stage(key, None);
+        self.announce(ledger, key);
+    }
+}
