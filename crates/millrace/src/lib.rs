@@ -21,9 +21,12 @@
 //! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
 //! | `ui` | `ui`: widgets, themes and Material components, with a prelude of their own; `window`: running them |
 //! | `test` | `test`: flow tests on a fake clock, fakes and the race explorer |
+//! | `cache` | `cache`: a repository's cache, in memory and on disk |
 //! | `encrypt` | encrypted records |
 //! | `redis` | the Redis back end |
 
+#[cfg(feature = "cache")]
+pub use millrace_cache as cache;
 pub use millrace_core::*;
 #[cfg(feature = "hydrate")]
 pub use millrace_hydrate as hydrate;

@@ -1,0 +1,92 @@
+//! Looking in both layers, and bringing what the disk has into memory.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use crate::clock::{Moment, Tick};
+use crate::disk::{Read, Reading};
+use crate::layers::{Entry, Layers};
+use crate::shared::Shared;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Wanted {
+    /// What is found counts as a hit.
+    Fresh,
+    Any,
+}
+
+enum Place<V> {
+    Memory(Entry<V>),
+    Disk(u64, Moment, Arc<Reading<V>>),
+}
+
+impl<K, V, E> Shared<K, V, E>
+where
+    K: Clone + Eq + Hash + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    E: Clone + Send + Sync + 'static,
+{
+    pub(crate) async fn look_up(&self, key: &K, wanted: Wanted) -> Option<Entry<V>> {
+        loop {
+            let (number, born, reading) = match self.change(|layers| layers.find(key, wanted))? {
+                Place::Memory(entry) => return Some(entry),
+                Place::Disk(number, born, reading) => (number, born, reading),
+            };
+            let read = reading.get_or_init(|| self.read(key, number)).await;
+            let Read::Value { value, bytes } = read else {
+                // Unless the record was replaced meanwhile, this is a miss.
+                match self.change(|layers| layers.is_listed(key, number)) {
+                    true => return None,
+                    false => continue,
+                }
+            };
+            let entry = || Entry {
+                value: value.clone(),
+                born,
+            };
+            let is_still_good = self.change(|layers| {
+                let is_good = layers.is_listed(key, number) && layers.suits(born, wanted);
+                if is_good && layers.memory.peek(key).is_none() {
+                    layers.remember(key, entry(), *bytes);
+                }
+                layers.counts.disk_hits += u64::from(is_good && wanted == Wanted::Fresh);
+                is_good
+            });
+            if is_still_good {
+                return Some(entry());
+            }
+        }
+    }
+}
+
+impl<K, V, E> Layers<K, V, E>
+where
+    K: Clone + Eq + Hash + Send + Sync + 'static,
+    V: Send + Sync + 'static,
+    E: Send + Sync + 'static,
+{
+    fn find(&mut self, key: &K, wanted: Wanted) -> Option<Place<V>> {
+        if let Some(entry) = self.touch(key) {
+            let suits = self.suits(entry.born, wanted);
+            self.counts.hits += u64::from(suits && wanted == Wanted::Fresh);
+            return suits.then_some(Place::Memory(entry));
+        }
+        let born = self.disk.as_ref()?.listings.peek(key)?.born;
+        if !self.suits(born, wanted) {
+            return None;
+        }
+        let listing = self.disk.as_mut()?.listings.touch(key)?;
+        Some(Place::Disk(listing.number, born, listing.reading()))
+    }
+
+    fn suits(&mut self, born: Moment, wanted: Wanted) -> bool {
+        let now = self.clock.at(Tick::now());
+        wanted == Wanted::Any || self.is_fresh(born, now)
+    }
+
+    /// Every write has a new number, so this is false after an invalidation or an insert.
+    pub(crate) fn is_listed(&self, key: &K, number: u64) -> bool {
+        let listing = self.disk.as_ref().and_then(|disk| disk.listings.peek(key));
+        listing.is_some_and(|listing| listing.number == number)
+    }
+}

@@ -1,0 +1,13 @@
+//! The cache, through its public API.
+
+mod book;
+mod disk;
+mod faults;
+mod fetching;
+mod format;
+mod memory;
+mod metrics;
+mod model;
+mod restarts;
+mod support;
+mod threads;
