@@ -6,8 +6,8 @@ use tokio::time::sleep;
 
 use crate::support::*;
 
-/// A disk with room for small commits only.
-struct NearlyFull(MemoryBackend);
+/// A disk with room for small commits only, which may say how much it has free.
+struct NearlyFull(MemoryBackend, Option<u64>);
 
 impl Backend for NearlyFull {
     fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError> {
@@ -25,12 +25,27 @@ impl Backend for NearlyFull {
             _ => Err(BackendError::failed("no space left")),
         }
     }
+
+    fn free_bytes(&mut self) -> Option<u64> {
+        self.1
+    }
+}
+
+#[tokio::test]
+async fn the_last_of_a_disk_is_left_to_the_app() {
+    for (free, is_stored) in [(16 << 20, false), (17 << 20, true)] {
+        let backend = MemoryBackend::new();
+        let storage = Storage::options().open_with(NearlyFull(backend.clone(), Some(free)));
+        on_disk(storage.as_ref().unwrap()).insert(1, "a".to_owned());
+        storage.unwrap().flush().await.unwrap();
+        assert_eq!(committed_bytes(&backend) > 0, is_stored);
+    }
 }
 
 #[tokio::test]
 async fn an_entry_that_does_not_fit_on_the_disk_costs_the_app_nothing() {
     let (backend, (reports, _guard)) = (MemoryBackend::new(), Reports::start());
-    let storage = Storage::options().open_with(NearlyFull(backend.clone()));
+    let storage = Storage::options().open_with(NearlyFull(backend.clone(), None));
     let storage = storage.unwrap();
     let cache = on_disk(&storage);
     cache.insert(1, "old".to_owned());

@@ -47,6 +47,12 @@ pub trait Backend: Send + 'static {
     /// [allow](Change::allows) its key's current value. After any other error, the storage reads
     /// the keys to learn whether the commit took effect.
     fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError>;
+
+    /// How many more bytes there is room for, if that is known. A cache leaves the last 16 MiB to
+    /// the app's state.
+    fn free_bytes(&mut self) -> Option<u64> {
+        None
+    }
 }
 
 /// One key's part in a [commit](Backend::commit).

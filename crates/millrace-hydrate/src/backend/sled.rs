@@ -174,6 +174,10 @@ impl Backend for SledBackend {
         self.commits = self.run(|database, path| database.commit(changes, path))?;
         Ok(())
     }
+
+    fn free_bytes(&mut self) -> Option<u64> {
+        fs2::available_space(self.folder.path()).ok()
+    }
 }
 
 impl Database {
@@ -182,7 +186,7 @@ impl Database {
         let mut batch = sled::Batch::default();
         batch.insert(COMMITS, &number.to_le_bytes());
         let large = path.join(LARGE);
-        let (mut replaced, mut wrote_files) = (Vec::new(), false);
+        let (mut replaced, mut files) = (Vec::new(), Vec::new());
         for (index, change) in changes.iter().enumerate() {
             replaced.extend(
                 self.tree
@@ -196,15 +200,13 @@ impl Database {
                 }
                 Some(value) => {
                     let name = format!("{number}-{index}");
-                    create_durably(&large)?;
-                    write_durably(&large.join(&name), value)?;
-                    wrote_files = true;
+                    files.push((large.join(&name), value));
                     batch.insert(change.key, [&[IN_FILE], name.as_bytes()].concat());
                 }
             }
         }
-        if wrote_files {
-            sync_folder(&large)?;
+        if !files.is_empty() {
+            write_all_or_none(&large, &files)?;
         }
         self.tree.apply_batch(batch)?;
         self.tree.flush()?;
@@ -251,6 +253,20 @@ impl std::fmt::Debug for SledBackend {
             .field(&self.folder.path())
             .finish()
     }
+}
+
+/// A file that was cut short by a full disk would leave sled no room to open again.
+fn write_all_or_none(folder: &Path, files: &[(std::path::PathBuf, &[u8])]) -> io::Result<()> {
+    create_durably(folder)?;
+    (files
+        .iter()
+        .try_for_each(|(file, value)| write_durably(file, value)))
+    .and_then(|()| sync_folder(folder))
+    .inspect_err(|_| {
+        files
+            .iter()
+            .for_each(|(file, _)| drop(fs::remove_file(file)))
+    })
 }
 
 fn open_database(path: &Path) -> Result<(Database, u64), sled::Error> {

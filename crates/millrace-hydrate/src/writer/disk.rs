@@ -96,6 +96,10 @@ impl Disk {
         Ok(())
     }
 
+    pub(super) fn free_bytes(&mut self) -> Option<u64> {
+        self.call(|backend| Ok(backend.free_bytes())).ok()?
+    }
+
     /// Returns whether the store has been stamped with its format yet.
     pub(crate) fn check_format(&mut self) -> Result<bool> {
         if let Some(has_format) = self.has_format {

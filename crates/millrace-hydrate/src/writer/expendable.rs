@@ -7,8 +7,11 @@ use std::sync::Arc;
 use super::Writer;
 use super::disk::{Disk, Known, Write};
 use super::ledger::{Ledger, Value};
-use crate::error::{Result, StorageError, contain};
+use crate::error::{Result, StorageError, StorageErrorKind, contain};
 use crate::{Address, Key, Record, lock};
+
+/// The room that is left to the records that may not be lost.
+const RESERVE_BYTES: u64 = 16 << 20;
 
 /// Told of the keys whose records were not stored.
 pub(crate) type OnLoss = Arc<dyn Fn(&[Key], &StorageError) + Send + Sync>;
@@ -117,6 +120,7 @@ impl Writer {
 
     /// A failed commit may have taken effect, and what is called lost must not turn up again.
     fn commit_or_erase(&self, disk: &mut Disk, writes: &[Write]) -> Result<()> {
+        check_room(disk, writes)?;
         disk.commit(writes).inspect_err(|_| {
             if !matches!(disk.get(&writes[0].address), Ok(None)) {
                 let mut ledger = self.ledger();
@@ -131,4 +135,15 @@ impl Writer {
         ledger.stage(key, None);
         self.announce(ledger, key);
     }
+}
+
+fn check_room(disk: &mut Disk, writes: &[Write]) -> Result<()> {
+    let records = writes.iter().filter_map(|write| write.record.as_ref());
+    let bytes: u64 = records.map(|record| record.as_bytes().len() as u64).sum();
+    if (disk.free_bytes()).is_some_and(|free| free < bytes + RESERVE_BYTES) {
+        let cause = "the disk is nearly full, and its last 16 MiB are left to the app's state: \
+                     free some space";
+        return Err(StorageError::new(StorageErrorKind::Backend, cause));
+    }
+    Ok(())
 }

@@ -243,6 +243,36 @@ fn a_full_disk_is_reported_and_writing_resumes_when_there_is_room() {
 #[cfg(target_os = "linux")]
 #[test]
 #[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
+fn a_value_larger_than_the_disk_leaves_room_for_the_next() {
+    on_a_small_disk(|disk| {
+        let storage = manual().open(disk.join("store")).unwrap();
+        storage.put("text", &"x".repeat(9 << 20)).unwrap();
+        assert_fails(storage.flush_blocking(), Kind::Backend, &["No space left"]);
+        storage.put("text", &1).unwrap();
+        storage.flush_blocking().unwrap();
+    });
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
+fn expendable_records_do_not_take_the_last_of_a_disk() {
+    on_a_small_disk(|disk| {
+        let storage = manual().open(disk.join("store")).unwrap();
+        let pages = millrace_hydrate::extend::Expendable::open(&storage, "pages", 1, |_, _| {});
+        let (pages, page) = (pages.unwrap(), "x".repeat(100_000));
+        for number in 0..100 {
+            pages.put(number, pages.seal(number, &page).unwrap());
+            storage.put("draft", &number).unwrap();
+            storage.flush_blocking().unwrap();
+        }
+        assert_eq!(pages.all().unwrap(), []);
+    });
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
 fn a_read_only_folder_is_reported_and_opens_once_it_is_writable() {
     on_a_small_disk(|disk| {
         let remount = |mode| {
