@@ -41,12 +41,14 @@ pub struct Failure {
 }
 
 impl Failure {
-    pub(crate) fn new(kind: FailureKind, error: impl Into<BoxError>) -> Self {
+    /// A failure of this kind, with an error or a message.
+    pub fn new(kind: FailureKind, error: impl Into<BoxError>) -> Self {
         let error = Arc::new(error.into());
         Self { kind, error }
     }
 
-    pub(crate) fn panicked(who: impl fmt::Display, payload: &(dyn Any + Send)) -> Self {
+    #[doc(hidden)]
+    pub fn panicked(who: impl fmt::Display, payload: &(dyn Any + Send)) -> Self {
         let message = format!("{who} panicked: {}", panic_message(payload));
         Self::new(FailureKind::Panicked, message)
     }

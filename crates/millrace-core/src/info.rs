@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::observer::{self, Observer};
+use crate::observer::{self, LocalObservers};
 
 /// Identifies a source within this process. Its handles all have the same id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,6 +33,8 @@ pub enum SourceKind {
     Observable,
     /// A computed value or a selection.
     Computed,
+    /// A query.
+    Query,
     /// A reaction. It has no state, so observers hear only of its errors.
     Reaction,
     /// A transformed stream. Its failures are its items, so observers hear only of stray panics.
@@ -47,7 +49,8 @@ pub struct SourceInfo {
     facts: Arc<Facts>,
     /// Whether it has an observer of its own, at hand without following the pointer.
     has_observer: bool,
-    /// Set for a hidden part of another source, whose changes that source tells.
+    /// Set for a hidden part of another source, whose changes that source tells, and for one that
+    /// is made only to show the past.
     is_muted: bool,
 }
 
@@ -57,7 +60,7 @@ struct Facts {
     type_name: &'static str,
     location: &'static Location<'static>,
     name: OnceLock<Box<str>>,
-    observer: Option<Arc<dyn Observer>>,
+    observers: LocalObservers,
 }
 
 impl SourceInfo {
@@ -71,11 +74,12 @@ impl SourceInfo {
             type_name,
             location: Location::caller(),
             name: OnceLock::new(),
-            observer: observer::of_this_thread(),
+            observers: LocalObservers::here(),
         });
+        let has_observer = facts.observers.iter().next().is_some();
         Self {
-            has_observer: facts.observer.is_some(),
-            is_muted: false,
+            has_observer,
+            is_muted: crate::inspect::is_in_past(),
             facts,
         }
     }
@@ -90,12 +94,7 @@ impl SourceInfo {
     /// Whether anyone is to be told what the source does.
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
-        self.has_any_observer() && !self.is_muted
-    }
-
-    #[inline]
-    pub(crate) fn has_any_observer(&self) -> bool {
-        self.has_observer || observer::process_is_observed()
+        (self.has_observer || observer::process_is_observed()) && !self.is_muted
     }
 
     /// The source's id.
@@ -131,8 +130,8 @@ impl SourceInfo {
     }
 
     #[inline]
-    pub(crate) fn own_observer(&self) -> Option<&Arc<dyn Observer>> {
-        self.facts.observer.as_ref()
+    pub(crate) fn own_observers(&self) -> &LocalObservers {
+        &self.facts.observers
     }
 }
 
@@ -153,7 +152,7 @@ impl fmt::Debug for SourceInfo {
 }
 
 /// `alloc::vec::Vec<app::Todo>` becomes `Vec<Todo>`.
-pub(crate) fn short_type_name(full: &str) -> String {
+pub fn short_type_name(full: &str) -> String {
     full.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_' || c == ':'))
         .map(|path| path.rsplit("::").next().unwrap_or(path))
         .collect()

@@ -1,7 +1,6 @@
 //! The foundation of Millrace: [`Source`], the dependency graph, lanes and [`Observer`].
 //!
-//! Apps use the `millrace` crate, which re-exports what they need from here. [`extend`] is for
-//! crates that add a new kind of source or a new thing to do with one.
+//! Apps use the `millrace` crate, which re-exports what they need from here.
 
 mod agenda;
 mod cell;
@@ -9,9 +8,11 @@ mod claim;
 mod failure;
 #[cfg(feature = "fake-clock")]
 mod fake_clock;
+mod family;
 mod graph;
 mod held;
 mod info;
+mod inspect;
 mod lanes;
 #[cfg(all(test, millrace_loom))]
 mod loom_models;
@@ -21,9 +22,12 @@ mod source;
 mod states;
 mod subscription;
 mod sync;
+mod text_file;
 
 pub use agenda::batch;
+pub use cell::StateCell;
 pub use failure::{BoxError, Failure, FailureKind, HandlerResult};
+pub use family::{Family, FamilyKey, Member};
 pub use graph::{Computed, Tracker, autorun, untracked};
 pub use info::{SourceId, SourceInfo, SourceKind};
 pub use lanes::{
@@ -39,15 +43,21 @@ pub use source::{Origin, Source, State, Writable};
 pub use states::{Latest, States};
 pub use subscription::Subscription;
 
-/// The parts that primitives, hydration and history are built from.
+/// The parts that Millrace's other crates are built from. They may change in any release.
+#[doc(hidden)]
 pub mod extend {
     pub use crate::agenda::{after_batch, hold_callbacks, in_batch};
     pub use crate::cell::{StateCell, WeakCell, WriteHook};
     #[cfg(feature = "fake-clock")]
     pub use crate::fake_clock::{FakeClock, RunEnd};
     pub use crate::graph::{Trigger, is_tracking};
+    pub use crate::info::short_type_name;
+    #[cfg(feature = "inspect")]
+    pub use crate::inspect::{Snapshot, live::LiveSource, live::live_sources, past::Past};
+    pub use crate::inspect::{in_present, is_in_past};
     #[cfg(feature = "explore")]
     pub use crate::lanes::explore::{Choice, ChooserGuard, choose_with};
     pub use crate::lanes::{Lanes, Worker};
     pub use crate::observer::current_event;
+    pub use crate::text_file::{Fault, decode_text, line_after};
 }

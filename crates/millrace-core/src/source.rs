@@ -10,6 +10,7 @@ use crate::cell::{Callback, StateCell};
 use crate::graph::Computed;
 use crate::held::Held;
 use crate::info::{SourceId, SourceInfo};
+use crate::inspect::is_in_past;
 use crate::lanes::Closing;
 use crate::states::{Latest, States};
 use crate::subscription::Subscription;
@@ -158,6 +159,7 @@ pub trait Source: Clone + Send + Sync + 'static {
     /// Awaiting the result is optional: it waits until the cancelled work is gone.
     fn close(&self) -> Closing {
         match self.origin().0 {
+            _ if is_in_past() => Closing::of(None),
             Place::Cell(cell) => cell.close_now(),
             Place::Computed(computed) => computed.close_now(),
         }
@@ -168,6 +170,7 @@ pub trait Source: Clone + Send + Sync + 'static {
     /// Awaiting the result is optional: it waits until the source has closed.
     fn drain(&self) -> Closing {
         match self.origin().0 {
+            _ if is_in_past() => Closing::of(None),
             Place::Cell(cell) => cell.close_when_idle(),
             Place::Computed(computed) => computed.close_now(),
         }
@@ -267,6 +270,10 @@ impl<'a, S: State> Origin<'a, S> {
     pub(crate) fn feed(&self) -> (StateCell<S>, Option<Arc<dyn Send + Sync>>) {
         match self.0 {
             Place::Cell(cell) => (cell.unowned(), None),
+            Place::Computed(computed) if is_in_past() => {
+                let info = computed.source_info().for_errors_only();
+                (StateCell::new(info, computed.read(), None), None)
+            }
             Place::Computed(computed) => {
                 let mirror = computed.mirror();
                 (mirror.cell().unowned(), Some(mirror))

@@ -123,6 +123,10 @@ struct Unreadable {
 impl<'a, S: State> Hydration<'a, S> {
     fn begin(cell: &'a StateCell<S>, storage: &'a Storage, slot: Slot<View<S>>) -> Result<Self> {
         slot.validate()?;
+        if millrace_core::extend::is_in_past() {
+            let cause = "storage is not touched while the inspector shows the past";
+            return Err(StorageError::new(Kind::Misuse, cause).about(&slot.key));
+        }
         let (owner, key) = (storage.owner(), Some(slot.key.clone()));
         owner.claim(&slot.key)?;
         let claim = Claim { owner, key };

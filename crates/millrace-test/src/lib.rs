@@ -28,7 +28,6 @@
 //! | snapshot what happened | [`Timeline`] |
 //! | find races | [`Explorer`] |
 
-mod diff;
 mod explore;
 mod fake;
 mod flow;

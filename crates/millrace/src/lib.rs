@@ -27,11 +27,25 @@
 
 #[cfg(feature = "cache")]
 pub use millrace_cache as cache;
-pub use millrace_core::*;
+pub use millrace_core::{
+    Admission, BoxError, Closing, Computed, Entry, EventId, EventInfo, Failure, FailureKind,
+    Family, FamilyKey, HandlerResult, LaneLoad, Latest, Member, Observer, ObserverGuard, Origin,
+    Outcome, QUEUE_CAPACITY, Run, Scope, ScopeError, Source, SourceId, SourceInfo, SourceKind,
+    State, StateCell, States, Subscription, Ticket, TracingObserver, Tracker, TransformStream,
+    Transformed, Transformer, Value, Writable, autorun, batch, concurrent, droppable, must_finish,
+    observe_process, observe_thread, offload, restartable, sequential, untracked,
+};
 #[cfg(feature = "hydrate")]
 pub use millrace_hydrate as hydrate;
 pub use millrace_macros::Observable;
-pub use millrace_state::*;
+#[doc(hidden)]
+pub use millrace_state::FieldMaker;
+pub use millrace_state::{
+    AddError, Backoff, Bloc, BlocHandle, ChangeNotifier, Cubit, Emitter, Field, HasFields, History,
+    ListChange, Listenable, MapChange, Next, Observable, ObservableList, ObservableMap,
+    ObservableStruct, Query, QueryState, RecordedValue, Recorder, Recording, RecordingError, Step,
+    StepKind, Store, WeakBloc, merge, reaction, when, workers,
+};
 #[cfg(feature = "test")]
 pub use millrace_test as test;
 #[cfg(feature = "ui")]
@@ -57,16 +71,17 @@ pub mod ui {
 /// What most programs need: `use millrace::prelude::*;`.
 pub mod prelude {
     pub use millrace_core::{
-        Computed, HandlerResult, Observer, Outcome, Run, Source, Subscription, Ticket,
-        TransformStream, Transformer, Writable, autorun, batch, concurrent, droppable, must_finish,
-        offload, restartable, sequential, untracked,
+        Computed, Entry, Family, HandlerResult, Observer, Outcome, Run, Scope, Source,
+        Subscription, Ticket, TransformStream, Transformer, Writable, autorun, batch, concurrent,
+        droppable, must_finish, offload, restartable, sequential, untracked,
     };
     #[cfg(feature = "hydrate")]
     pub use millrace_hydrate::{Hydrate, Slot, Storage, StorageError};
     pub use millrace_macros::Observable;
     pub use millrace_state::{
-        Bloc, BlocHandle, ChangeNotifier, Cubit, Emitter, History, Observable, ObservableList,
-        ObservableMap, ObservableStruct, Store, merge, reaction, when,
+        Backoff, Bloc, BlocHandle, ChangeNotifier, Cubit, Emitter, History, Observable,
+        ObservableList, ObservableMap, ObservableStruct, Query, QueryState, Store, merge, reaction,
+        when,
     };
     #[cfg(feature = "hydrate")]
     pub use serde_json::json;

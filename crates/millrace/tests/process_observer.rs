@@ -18,15 +18,18 @@ impl Observer for Changes {
 }
 
 #[test]
-fn the_process_observer_hears_old_and_new_sources_on_every_thread() {
+fn each_process_observer_hears_old_and_new_sources_on_every_thread() {
     let (old, changes) = (
         ChangeNotifier::new(0).named("old"),
         Arc::new(Changes::default()),
     );
     observe_process(changes.clone());
     old.update(|n| *n = 1);
+    let later = Arc::new(Changes::default());
+    observe_process(later.clone());
     std::thread::spawn(|| Cubit::new(0).named("new").emit(2))
         .join()
         .unwrap();
     assert_eq!(*changes.0.lock().unwrap(), ["old: 0 to 1", "new: 0 to 2"]);
+    assert_eq!(*later.0.lock().unwrap(), ["new: 0 to 2"]);
 }

@@ -52,6 +52,8 @@ impl<S: State> Shared<S> {
         }
         let is_being_edited = inner.value.is_none();
         drop(inner);
+        #[cfg(feature = "inspect")]
+        crate::inspect::live::remove(self.info.id());
         if let Some(work) = self.work.get() {
             work.close();
         }

@@ -137,8 +137,8 @@ impl<S: State> Shared<S> {
         agenda::begin_callbacks(change.generation);
         let mut note = None;
         if let Some(extras) = &change.extras {
-            let old = extras.old.as_deref().map_or(Value::HIDDEN, Value::of);
-            let new = Value::of(&*change.state);
+            let old = extras.old.as_ref().map_or(Value::HIDDEN, Value::of_state);
+            let new = Value::of_state(&change.state);
             self.info.tell_change(extras.cause.as_ref(), old, new);
             note = extras.note.as_deref();
         }

@@ -9,6 +9,7 @@ use super::deliver::Notice;
 use super::{Inner, Shared, StateCell};
 use crate::agenda;
 use crate::failure::{Failure, FailureKind};
+use crate::inspect::is_in_past;
 use crate::observer::Value;
 use crate::source::State;
 
@@ -19,7 +20,7 @@ impl<S: State> StateCell<S> {
     pub(crate) fn push_effect<E: Debug + Send + 'static>(&self, effect: E) {
         let _hold = agenda::hold();
         let (shared, generation) = (&self.shared, agenda::generation());
-        if generation > 1 && self.is_looping(Location::caller()) {
+        if is_in_past() || (generation > 1 && self.is_looping(Location::caller())) {
             return;
         }
         let mut inner = shared.inner.lock();

@@ -32,6 +32,7 @@ pub trait WriteHook<S>: Send + Sync + 'static {
 /// Each hook, and whether it records.
 pub(super) type Hooks<S> = Arc<[(Arc<dyn WriteHook<S>>, bool)]>;
 
+#[doc(hidden)]
 impl<S: State> StateCell<S> {
     /// Attaches `hook` until the cell closes, and returns the state and revision that it follows
     /// on from. On a closed cell, the hook is told so at once.

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 use super::{Shared, StateCell};
 use crate::agenda;
 use crate::held::Held;
+use crate::inspect::is_in_past;
 use crate::source::State;
 use crate::subscription::{Subscription, Unsubscribe};
 
@@ -101,6 +102,7 @@ impl<S> Roster<S> {
     }
 }
 
+#[doc(hidden)]
 impl<S: State> StateCell<S> {
     /// Listens to every later state with the note that [`update_noting`](Self::update_noting) gave
     /// it. A state written in any other way has none.
@@ -117,6 +119,10 @@ impl<S: State> StateCell<S> {
     /// Adds the listener that `make` builds from the current state. `make` runs under the lock.
     #[track_caller]
     pub(crate) fn subscribe(&self, make: impl FnOnce(Held<S>) -> Callback<S>) -> Subscription {
+        if is_in_past() {
+            drop(make(self.read()));
+            return Subscription::holding(());
+        }
         let _hold = agenda::hold();
         let mut inner = self.shared.lock_to_read();
         let callback = make(inner.current().clone());

@@ -4,6 +4,8 @@ mod close;
 mod deliver;
 mod effects;
 mod hook;
+#[cfg(feature = "inspect")]
+mod inspect;
 mod listeners;
 mod runtime;
 mod write;
@@ -33,7 +35,7 @@ use crate::sync::{AtomicBool, AtomicUsize, Guard, Lock};
 
 /// One state, with its listeners, dependents and work. Each primitive is a way to write to a cell.
 ///
-/// The cell closes when its last owning handle drops.
+/// You need it only to make a wrapper [`Writable`], by handing on the wrapped source's.
 pub struct StateCell<S: State> {
     shared: Arc<Shared<S>>,
     owning: bool,
@@ -80,6 +82,7 @@ struct Inner<S: State> {
     unheard_effects: VecDeque<Box<dyn Any + Send>>,
 }
 
+#[doc(hidden)]
 impl<S: State> StateCell<S> {
     /// A cell that drops a state equal to the current one. Observers know it by `Named`'s type.
     #[track_caller]
@@ -134,8 +137,12 @@ impl<S: State> StateCell<S> {
         let info = self.source_info();
         info.tell(|observer| {
             let (state, _) = self.read_with_revision();
-            observer.on_create(info, Value::of(&*state).shown_to(observer));
+            observer.on_create(info, Value::of_state(&state).shown_to(observer));
         });
+        #[cfg(feature = "inspect")]
+        if info.kind() != SourceKind::Reaction && !crate::inspect::is_in_past() {
+            crate::inspect::live::add(info.id(), Arc::downgrade(&self.shared) as _);
+        }
         self
     }
 
@@ -174,6 +181,10 @@ impl<S: State> StateCell<S> {
     ) -> Computed<T> {
         let cell = self.unowned();
         let compute = move || {
+            #[cfg(feature = "inspect")]
+            if let Some(state) = cell.state_in_past() {
+                return select(&state);
+            }
             let mut inner = cell.shared.lock_to_read();
             part.as_ref().track();
             inner.replacements.track();
@@ -199,6 +210,10 @@ impl<S: State> StateCell<S> {
     #[inline]
     #[track_caller]
     pub(crate) fn read(&self) -> Held<S> {
+        #[cfg(feature = "inspect")]
+        if let Some(state) = self.state_in_past() {
+            return state;
+        }
         let mut inner = self.shared.lock_to_read();
         inner.changes.track();
         inner.current().clone()

@@ -11,6 +11,7 @@ use crate::agenda::{self, Hold, LOOP_LIMIT};
 use crate::failure::{Failure, FailureKind, catch};
 use crate::graph::untracked;
 use crate::held::Held;
+use crate::inspect::is_in_past;
 use crate::lanes::Outcome;
 use crate::observer::{self, EventInfo};
 use crate::source::State;
@@ -22,6 +23,7 @@ enum Edit {
     Changed(Option<Box<dyn Any + Send>>),
 }
 
+#[doc(hidden)]
 impl<S: State> StateCell<S> {
     /// Publishes `state`, unless the cell compares states and this one is equal to the current.
     /// Returns the revision afterwards, or `None` if the cell takes no writes.
@@ -112,6 +114,9 @@ impl<S: State> StateCell<S> {
     /// event, the transitions it makes and its outcome.
     #[inline]
     pub fn handle_now<E: Debug + 'static>(&self, event: E, handle: impl FnOnce(E) -> Outcome) {
+        if is_in_past() {
+            return;
+        }
         let info = &self.shared.info;
         let Some(observed) = EventInfo::announce(info, &event, || None) else {
             untracked(|| handle(event));
@@ -209,7 +214,7 @@ impl<S: State> StateCell<S> {
     #[inline(always)]
     fn lock_to_write(&self, place: &Location<'_>) -> Option<Guard<'_, Inner<S>>> {
         let shared = &*self.shared;
-        if agenda::generation() > 1 && self.is_looping(place) {
+        if is_in_past() || (agenda::generation() > 1 && self.is_looping(place)) {
             return None;
         }
         if agenda::in_batch() {

@@ -50,6 +50,12 @@ pub(super) trait Body: Send {
     fn value(&self) -> &dyn Any {
         &()
     }
+
+    /// Works a computed value out, and keeps nothing.
+    #[cfg(feature = "inspect")]
+    fn peek(&mut self) -> Option<crate::inspect::Snapshot> {
+        None
+    }
 }
 
 /// What a change touches, in one cache line: a large graph is bound by its cache misses.

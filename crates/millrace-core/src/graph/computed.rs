@@ -113,17 +113,23 @@ impl<T: State + PartialEq, F: FnMut() -> T + Send> Body for Formula<T, F> {
         if self.last.as_deref() == Some(&value) {
             return false;
         }
+        let value = Held::new(value);
         if self.info.is_observed()
-            && let Some(last) = self.last.as_deref()
+            && let Some(last) = &self.last
         {
-            (self.info).tell_change(None, Value::of(last), Value::of(&value));
+            (self.info).tell_change(None, Value::of_state(last), Value::of_state(&value));
         }
-        self.last = Some(Held::new(value));
+        self.last = Some(value);
         true
     }
 
     fn value(&self) -> &dyn Any {
         &self.last
+    }
+
+    #[cfg(feature = "inspect")]
+    fn peek(&mut self) -> Option<crate::inspect::Snapshot> {
+        Some(crate::inspect::Keep::keep(&Held::new((self.compute)())))
     }
 }
 
@@ -131,6 +137,10 @@ impl<T: State> Computed<T> {
     #[inline]
     #[track_caller]
     pub(crate) fn read(&self) -> Held<T> {
+        #[cfg(feature = "inspect")]
+        if let Some(past) = crate::inspect::past::Past::shown() {
+            return super::peek::value_in(&past, self.id, &self.shared.info);
+        }
         let mut hold = None;
         let graph = lock_fresh(self.id, &mut hold);
         let body = graph[self.id].body.as_ref();

@@ -64,6 +64,19 @@ impl Frame {
         })
     }
 
+    /// Like [`enter`](Self::enter), but adds to the inputs that the node has.
+    pub(super) fn resume(graph: &mut Graph, node: NodeId) -> Self {
+        let (frame, mut last) = (Self::enter(graph, node), NONE);
+        while *graph.input_after(node, last) != NONE {
+            last = *graph.input_after(node, last);
+        }
+        READING.with(|reading| {
+            reading.last.set(last);
+            reading.expected.set((NONE, NONE));
+        });
+        frame
+    }
+
     /// Runs `code`, unlocked, and returns its result with the last edge that it read.
     #[inline(always)]
     pub(super) fn record<R>(self, code: impl FnOnce() -> R) -> (std::thread::Result<R>, EdgeId) {

@@ -11,9 +11,12 @@
 mod arena;
 mod computed;
 mod frame;
+mod keep;
 mod litter;
 mod mark;
 mod mirror;
+#[cfg(feature = "inspect")]
+mod peek;
 mod reaction;
 mod refresh;
 mod signal;
@@ -21,6 +24,7 @@ mod tracker;
 
 pub use computed::Computed;
 pub use frame::{is_tracking, untracked};
+pub(crate) use keep::keep_while_tracked;
 pub(crate) use mark::Woken;
 pub use reaction::autorun;
 pub(crate) use refresh::{run_woken, with_stack_room};

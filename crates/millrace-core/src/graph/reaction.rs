@@ -6,6 +6,7 @@ use super::litter::unlock;
 use super::refresh::{refresh, wait_for};
 use crate::agenda;
 use crate::info::{SourceInfo, SourceKind};
+use crate::inspect::{in_present, is_in_past};
 use crate::subscription::Subscription;
 
 pub(super) struct Reaction(NodeHandle);
@@ -36,7 +37,7 @@ impl Reaction {
         let (mut graph, verdict) = wait_for(GRAPH.lock(), id);
         if verdict.is_ok() && graph[id].status != Status::Fresh {
             graph.claim(id, frame::running_node());
-            graph = refresh(graph, id);
+            graph = in_present(|| refresh(graph, id));
         }
         unlock(graph);
     }
@@ -56,6 +57,9 @@ impl Reaction {
 /// ```
 #[track_caller]
 pub fn autorun(reaction: impl FnMut() + Send + 'static) -> Subscription {
+    if is_in_past() {
+        return Subscription::holding(());
+    }
     let reaction = Reaction::new(SourceInfo::new(SourceKind::Reaction, "()"), reaction);
     if agenda::in_batch() {
         GRAPH.lock().wake(reaction.0.id());

@@ -9,6 +9,7 @@ use super::frame::{self, Frame};
 use super::litter::unlock;
 use super::refresh::{check, wait_for};
 use crate::agenda;
+use crate::inspect::{in_present, is_in_past};
 
 /// Remembers what a piece of code read, and calls back when any of it may have changed.
 ///
@@ -43,10 +44,32 @@ impl Tracker {
     /// If called inside this tracker's own `track`.
     #[track_caller]
     pub fn track<R>(&self, code: impl FnOnce() -> R) -> R {
-        let hold = agenda::hold();
-        let id = self.0.id();
+        if is_in_past() {
+            return code();
+        }
+        let _hold = agenda::hold();
         let mut graph = self.claim();
-        let frame = Frame::enter(&mut graph, id);
+        let frame = Frame::enter(&mut graph, self.0.id());
+        self.record(graph, frame, code)
+    }
+
+    /// Like [`track`](Self::track), but depends on what the earlier runs read as well.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn track_more<R>(&self, code: impl FnOnce() -> R) -> R {
+        let _hold = agenda::hold();
+        let id = self.0.id();
+        let mut graph = check(self.claim(), id);
+        if graph[id].must_run {
+            // The claim may have taken away a wake-up; the release gives it back.
+            graph[id].status = Status::Stale;
+        }
+        let frame = Frame::resume(&mut graph, id);
+        self.record(graph, frame, code)
+    }
+
+    fn record<R>(&self, graph: Locked, frame: Frame, code: impl FnOnce() -> R) -> R {
+        let id = self.0.id();
         unlock(graph);
 
         let (result, last_read) = frame.record(code);
@@ -55,7 +78,6 @@ impl Tracker {
         graph.keep_inputs(id, last_read);
         graph.release(id);
         unlock(graph);
-        drop(hold);
         result.unwrap_or_else(|payload| resume_unwind(payload))
     }
 
@@ -70,7 +92,8 @@ impl Tracker {
     pub fn is_stale(&self) -> bool {
         let _hold = agenda::hold();
         let id = self.0.id();
-        let mut graph = check(self.claim(), id);
+        let graph = self.claim();
+        let mut graph = in_present(|| check(graph, id));
         let is_stale = graph[id].must_run;
         if is_stale {
             // The caller knows, so it needs no wake-up.

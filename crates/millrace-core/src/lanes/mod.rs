@@ -23,6 +23,7 @@ pub use adapter::{TransformStream, Transformed};
 pub(crate) use mailbox::Control;
 pub use mailbox::QUEUE_CAPACITY;
 pub use run::Run;
+pub(crate) use run::is_run_call;
 pub use section::{must_finish, offload};
 pub use ticket::{Closing, Outcome, Ticket};
 pub use transformer::{

@@ -11,6 +11,7 @@ use super::transformer::Transformer;
 use super::worker::{Lanes, Worker};
 use crate::cell::StateCell;
 use crate::failure::HandlerResult;
+use crate::observer::Value;
 use crate::source::{State, Writable};
 
 /// Runs async work on a cubit, change notifier, store or observable, as a bloc runs its events.
@@ -81,6 +82,10 @@ struct Calls;
 struct Call {
     site: &'static Location<'static>,
     future: BoxFuture<'static, HandlerResult>,
+}
+
+pub(crate) fn is_run_call(event: Value<'_>) -> bool {
+    event.downcast_ref::<Call>().is_some()
 }
 
 impl fmt::Debug for Call {

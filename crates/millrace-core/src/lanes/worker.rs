@@ -19,6 +19,7 @@ use super::transformer::Transformer;
 use crate::cell::StateCell;
 use crate::failure::{Failure, FailureKind, HandlerResult};
 use crate::info::SourceInfo;
+use crate::inspect::is_in_past;
 use crate::observer::EventInfo;
 use crate::source::State;
 
@@ -112,8 +113,12 @@ impl<W: Worker, S: State> Lanes<W, S> {
         &self,
         event: W::Event,
         mut transformer: Transformer,
-        reply: Reply,
+        mut reply: Reply,
     ) -> Result<(), (W::Event, Outcome)> {
+        if is_in_past() {
+            reply.resolve(Outcome::Dropped);
+            return Ok(());
+        }
         let (source, place) = (self.cell.source_info(), Location::caller());
         transformer.stamp(|| self.now());
         let lane_label = || transformer.lane_label().or_else(|| W::lane_label(&event));
@@ -210,8 +215,10 @@ impl<W: Worker, S: State> Handler for Host<W, S> {
     }
 
     fn failed(&self, failure: &Failure, is_awaited: bool) {
-        // With no observer, a failure that a ticket will show needs no log line too.
-        if self.source().has_any_observer() || !is_awaited {
+        // A failure that a ticket will show needs no log line too.
+        if is_awaited {
+            self.source().tell_error(failure);
+        } else {
             self.source().report(failure);
         }
     }

@@ -14,6 +14,12 @@ use crate::{Outcome, SourceId, SourceInfo, agenda};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct EventId(u64);
 
+impl From<EventId> for u64 {
+    fn from(id: EventId) -> Self {
+        id.0
+    }
+}
+
 impl fmt::Display for EventId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(&self.0, f)
@@ -30,6 +36,8 @@ pub struct EventInfo(Arc<Facts>);
 struct Facts {
     id: EventId,
     source: SourceId,
+    cause: Option<EventId>,
+    is_run: bool,
     name: String,
     text: Option<String>,
     lane: Option<String>,
@@ -54,6 +62,8 @@ impl EventInfo {
         let event = Self(Arc::new(Facts {
             id: EventId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
             source: source.id(),
+            cause: cause_of_write(source.id()).map(|cause| cause.id()),
+            is_run: crate::lanes::is_run_call(value),
             name: variant_name(value).unwrap_or_else(|| short_type_name(type_name)),
             text: (source.values_are_wanted())
                 .then(|| catch(|| format!("{value:?}")).ok())
@@ -73,6 +83,16 @@ impl EventInfo {
     /// The event's id.
     pub fn id(&self) -> EventId {
         self.0.id
+    }
+
+    /// The event of the same source whose own handler, middleware or reducer sent this one.
+    pub fn cause(&self) -> Option<EventId> {
+        self.0.cause
+    }
+
+    /// Whether it is a `run` call, and not an event or an action.
+    pub fn is_run(&self) -> bool {
+        self.0.is_run
     }
 
     /// The name of the event's variant or type, without its fields.

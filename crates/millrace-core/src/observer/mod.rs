@@ -4,16 +4,16 @@ mod event;
 mod install;
 mod notify;
 mod trace;
+mod value;
 
-use std::any::Any;
-use std::fmt;
 use std::sync::Arc;
 
 pub use event::{EventId, EventInfo, current_event};
 pub(crate) use event::{cause_of_write, caused_by};
+pub(crate) use install::{LocalObservers, process_is_observed};
 pub use install::{ObserverGuard, observe_process, observe_thread};
-pub(crate) use install::{of_this_thread, process_is_observed};
 pub use trace::TracingObserver;
+pub use value::Value;
 
 use crate::{Failure, Outcome, SourceInfo};
 
@@ -41,6 +41,13 @@ pub trait Observer: Send + Sync + 'static {
     /// They cost something: each event is formatted, and a source that changes in place must
     /// clone its state to show the old one. Answer `false` to get every [`Value`] hidden.
     fn wants_values(&self) -> bool {
+        true
+    }
+
+    /// Whether a failure that [`on_error`](Self::on_error) has heard counts as dealt with.
+    ///
+    /// If none of a source's observers says so, the failure is logged as if it had none.
+    fn handles_errors(&self) -> bool {
         true
     }
 
@@ -96,6 +103,7 @@ macro_rules! forward {
 impl<O: Observer + ?Sized> Observer for Arc<O> {
     forward! {
         wants_values() -> bool;
+        handles_errors() -> bool;
         on_create(source: &SourceInfo, state: Value<'_>);
         on_event(source: &SourceInfo, event: &EventInfo, value: Value<'_>);
         span(source: &SourceInfo, event: &EventInfo) -> Option<tracing::Span>;
@@ -106,43 +114,5 @@ impl<O: Observer + ?Sized> Observer for Arc<O> {
         on_error(source: &SourceInfo, failure: &Failure);
         on_outcome(source: &SourceInfo, event: &EventInfo, outcome: &Outcome);
         on_close(source: &SourceInfo);
-    }
-}
-
-trait Inspect: Any + fmt::Debug {}
-
-impl<T: Any + fmt::Debug> Inspect for T {}
-
-/// A state, event or effect as an [`Observer`] sees it. A hidden one prints as `..`.
-#[derive(Clone, Copy)]
-pub struct Value<'a>(Option<&'a dyn Inspect>);
-
-impl<'a> Value<'a> {
-    pub(crate) const HIDDEN: Self = Self(None);
-
-    pub(crate) fn of<T: fmt::Debug + 'static>(value: &'a T) -> Self {
-        Self(Some(value))
-    }
-
-    /// The value, if it is a `T` and is not hidden.
-    pub fn downcast_ref<T: 'static>(self) -> Option<&'a T> {
-        (self.0? as &dyn Any).downcast_ref()
-    }
-
-    pub(crate) fn shown_to(self, observer: &dyn Observer) -> Self {
-        if observer.wants_values() {
-            self
-        } else {
-            Self::HIDDEN
-        }
-    }
-}
-
-impl fmt::Debug for Value<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Some(value) => value.fmt(f),
-            None => f.write_str(".."),
-        }
     }
 }

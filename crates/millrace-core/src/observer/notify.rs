@@ -16,7 +16,8 @@ impl SourceInfo {
     #[cold]
     fn tell_each(&self, tell: &mut dyn FnMut(&dyn Observer)) {
         let of_process = install::of_process();
-        for observer in self.own_observer().into_iter().chain(&of_process) {
+        let of_process = of_process.iter().flat_map(|observers| observers.iter());
+        for observer in self.own_observers().iter().chain(of_process) {
             // The panic hook has shown an observer's own panic; there is nobody else to tell.
             let _ = catch(|| untracked(|| tell(&**observer)));
         }
@@ -39,12 +40,26 @@ impl SourceInfo {
         });
     }
 
-    /// Tells the observers. With none set, the failure is logged, so that it is never silent.
+    /// Tells the observers. If none deals with it, the failure is logged, so it is never silent.
     #[cold]
     pub(crate) fn report(&self, failure: &Failure) {
-        if self.has_any_observer() {
-            self.tell_each(&mut |observer| observer.on_error(self, failure));
-        } else if tracing::dispatcher::has_been_set() {
+        if !self.tell_error(failure) {
+            self.log(failure);
+        }
+    }
+
+    /// Returns whether an observer dealt with it.
+    pub(crate) fn tell_error(&self, failure: &Failure) -> bool {
+        let mut is_handled = false;
+        self.tell_each(&mut |observer| {
+            is_handled |= observer.handles_errors();
+            observer.on_error(self, failure);
+        });
+        is_handled
+    }
+
+    fn log(&self, failure: &Failure) {
+        if tracing::dispatcher::has_been_set() {
             tracing::error!(target: "millrace", source = %self, "{failure}");
         } else {
             // Printing panics if stderr is gone, and this may be running in a destructor.

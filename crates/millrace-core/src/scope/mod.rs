@@ -17,7 +17,8 @@ use crate::claim::{self, Claim};
 use crate::failure::catch;
 use crate::graph::{untracked, with_stack_room};
 use crate::info::short_type_name;
-use crate::observer::{Observer, observe_thread};
+use crate::inspect::{in_present, is_in_past};
+use crate::observer::{LocalObservers, Observer};
 use crate::sync::Lock;
 
 /// Holds services and sources by type and optional id, and closes those that it created.
@@ -221,6 +222,12 @@ impl Scope {
             return Ok(T::clone(&value));
         } else if verdict.is_err() {
             return Err(slot.cycle());
+        } else if is_in_past() {
+            let (entry, cause) = (
+                slot.name(),
+                "nothing is created while the past is shown".into(),
+            );
+            return Err(ScopeError::Failed { entry, cause });
         }
         instance.creator.take();
         drop(instance);
@@ -261,7 +268,7 @@ impl Scope {
         let observer = self
             .lineage()
             .find_map(|it| it.0.inner.lock().observer.clone());
-        let _observing = observer.map(observe_thread);
+        let _observing = LocalObservers::of_scope(observer).install();
         untracked(|| slot.create(self))
     }
 }
@@ -321,7 +328,7 @@ impl Shared {
         }
         for teardown in teardowns.into_iter().rev() {
             // The panic hook has shown a panic; the rest must still close.
-            drop(catch(teardown));
+            drop(catch(|| in_present(teardown)));
         }
         drop(entries);
     }

@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use millrace_core::extend::{StateCell, Trigger, WriteHook, hold_callbacks};
 use millrace_core::{State, Writable, batch};
@@ -200,7 +200,7 @@ impl<S: State> History<S> {
 
 impl<S> Recorder<S> {
     fn lock(&self) -> MutexGuard<'_, Timeline<S>> {
-        self.timeline.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.timeline)
     }
 
     fn edit(&self, edit: impl FnOnce(&mut Timeline<S>)) {

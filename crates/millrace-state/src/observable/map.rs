@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 use millrace_core::extend::{StateCell, Trigger, is_tracking};
 use millrace_core::{Computed, Source, SourceKind, State, Subscription};
@@ -205,7 +205,7 @@ struct KeyWatch<K: Ord> {
 
 impl<K: Ord> WatchedKeys<K> {
     fn lock(&self) -> MutexGuard<'_, BTreeMap<K, Weak<Trigger>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.0)
     }
 
     fn watch(self: &Arc<Self>, key: &K) -> KeyWatch<K>

@@ -10,10 +10,11 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use millrace_core::extend::{Choice, choose_with};
+use millrace_state::diff::shorten;
 
 use super::schedule::{Deviation, Plan, Schedule, TOPICS, Topic};
 use crate::time::{ms, show};
-use crate::timeline::{Journal, shorten};
+use crate::timeline::Journal;
 
 /// Some bugs need one odd choice among many plain ones, and some need many, so each random
 /// schedule draws one of these chances to deviate for each topic.

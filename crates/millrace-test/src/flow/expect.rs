@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use millrace_core::Source;
+use millrace_state::diff::{diff, diff_lines, shorten};
 
 use super::next::{Kind, Mismatch, Search};
 use super::{Flow, Seen};
-use crate::diff::{diff, diff_lines};
 use crate::time::show;
-use crate::timeline::{Note, Shown, What, shorten};
+use crate::timeline::{Note, Shown, What};
 
 impl<T: Source<State: PartialEq>> Flow<T> {
     /// Lets time pass until the next state, and expects it to be `state`.

@@ -6,12 +6,12 @@ use std::fmt::Debug;
 use std::sync::{Arc, Mutex};
 
 use millrace_core::{Failure, Outcome, Source, Subscription};
+use millrace_state::diff::{diff, is_alike, shorten};
 
 use super::next::{Kind, Mismatch, Search};
 use super::{Flow, Seen, Sent};
-use crate::diff::{diff, is_alike};
 use crate::lock;
-use crate::timeline::{Effect, Note, What, shorten};
+use crate::timeline::{Effect, Note, What};
 
 /// For each type of effect that the test has asked for: a [`Kept`] of it, and its listener.
 pub(super) type KeptEffects = HashMap<TypeId, (Box<dyn Any>, Subscription)>;

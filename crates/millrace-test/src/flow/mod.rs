@@ -5,6 +5,7 @@ mod ending;
 mod expect;
 mod expect_other;
 mod next;
+mod replay;
 mod restart;
 mod rig;
 mod watched;
@@ -203,7 +204,7 @@ impl<T: Source> Flow<T> {
             self.rig.fail(&format!(
                 "the flow cannot hear the events and errors of {}\n\
                  A source is heard only if it is created inside the flow's closure, and not under \
-                 another observer, such as a scope's. Create it there.",
+                 another `observe_thread`. Create it there.",
                 source.info()
             ));
         }

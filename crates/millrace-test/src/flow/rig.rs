@@ -9,11 +9,11 @@ use std::time::Duration;
 use millrace_core::extend::{FakeClock, RunEnd};
 use millrace_core::{ObserverGuard, observe_thread};
 use millrace_hydrate::Storage;
+use millrace_state::diff::{diff, shorten};
 use tokio::runtime::Handle;
 
-use crate::diff::diff;
 use crate::time::{secs, show};
-use crate::timeline::{Journal, Log, Note, What, shorten};
+use crate::timeline::{Journal, Log, Note, What};
 use crate::{count, explore};
 
 const PATIENCE: Duration = secs(24 * 60 * 60);

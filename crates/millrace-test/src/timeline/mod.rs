@@ -10,7 +10,6 @@ use std::time::Duration;
 
 pub(crate) use journal::{Journal, Log, remark};
 use millrace_core::{Failure, Outcome};
-pub(crate) use print::shorten;
 
 /// Everything that has happened in a [`Flow`](crate::Flow). Times count from the flow's start.
 ///

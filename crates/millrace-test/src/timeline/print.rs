@@ -6,8 +6,8 @@ use std::time::Duration;
 use millrace_core::Outcome;
 
 use super::{EventRecord, Note, Timeline, What};
-use crate::diff::summary;
 use crate::time::show;
+use millrace_state::diff::{shorten, summary};
 
 /// In a failure, each table keeps this many of its first rows, and of its last.
 const FIRST_ROWS: usize = 8;
@@ -168,17 +168,4 @@ fn table(rows: Vec<Row>, right_aligned: usize) -> Vec<String> {
     (rows.iter().map(line))
         .map(|line: String| line.trim_end().to_owned())
         .collect()
-}
-
-/// `text` on one line, cut off if it is longer than `width` characters.
-pub(crate) fn shorten(text: &str, width: usize) -> String {
-    let mut line = String::new();
-    for (count, character) in text.chars().enumerate() {
-        match character {
-            _ if count == width => return line + "…",
-            _ if character.is_control() => line.extend(character.escape_default()),
-            _ => line.push(character),
-        }
-    }
-    line
 }

@@ -8,6 +8,7 @@ mod fakes;
 mod flows;
 mod marbles;
 mod printing;
+mod replays;
 mod restarts;
 mod support;
 mod wording;

@@ -256,7 +256,7 @@ fn a_source_made_outside_the_flow_is_refused() {
         || drop(Flow::new(|| outside)),
         "
         the flow cannot hear the events and errors of volume
-        A source is heard only if it is created inside the flow's closure, and not under another observer, such as a scope's. Create it there.
+        A source is heard only if it is created inside the flow's closure, and not under another `observe_thread`. Create it there.
         ",
     );
 }

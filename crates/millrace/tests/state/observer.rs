@@ -290,3 +290,18 @@ async fn the_tracing_observer_puts_handlers_in_spans_and_shows_values_only_if_as
         &[r#"value=Password("hunter2")"#, r#"old="" new="hunter2""#],
     );
 }
+
+#[test]
+fn a_scopes_observer_does_not_deafen_the_threads() {
+    let (of_thread, of_scope, app) = (Log::new(), Log::new(), Scope::new());
+    let _guard = observe_thread(Diary(of_thread.clone()));
+    app.observe(Diary(of_scope.clone()));
+    app.add(Entry::source(|_| Ok(Cubit::new(0))).eager())
+        .unwrap();
+    Cubit::new(1).close();
+    assert_eq!(of_scope.take(), ["create Cubit<i32> 0"]);
+    assert_eq!(
+        of_thread.take()[..2],
+        ["create Cubit<i32> 0", "create Cubit<i32> 1"]
+    );
+}

@@ -2,8 +2,6 @@
 
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use crate::timeline::shorten;
-
 /// A value that is no wider than this on one line is printed on one.
 const WIDTH: usize = 72;
 /// A longer run of unchanged fields or items is cut down to its two ends.
@@ -18,7 +16,7 @@ struct Node<'a> {
 }
 
 /// Shows how `new` differs from `old`, under a legend that names the two sides.
-pub(crate) fn diff((old_name, old): (&str, &str), (new_name, new): (&str, &str)) -> String {
+pub fn diff((old_name, old): (&str, &str), (new_name, new): (&str, &str)) -> String {
     let (old, new) = (parse(old), parse(new));
     let mut lines = Vec::new();
     if old == new {
@@ -31,7 +29,7 @@ pub(crate) fn diff((old_name, old): (&str, &str), (new_name, new): (&str, &str))
 }
 
 /// Shows the lines that only one of two texts has.
-pub(crate) fn diff_lines(expected: &[String], actual: &[String]) -> String {
+pub fn diff_lines(expected: &[String], actual: &[String]) -> String {
     let mut lines = vec!["  (- expected, + actual)".to_owned()];
     for step in capture_diff_slices(Algorithm::Myers, expected, actual) {
         let (tag, removed, added) = step.as_tag_tuple();
@@ -44,7 +42,7 @@ pub(crate) fn diff_lines(expected: &[String], actual: &[String]) -> String {
 }
 
 /// What changed, on one line, as in `items[1].done: false -> true`.
-pub(crate) fn summary(old: &str, new: &str) -> String {
+pub fn summary(old: &str, new: &str) -> String {
     let mut changes = Vec::new();
     summarise(&parse(old), &parse(new), ("", ""), &mut changes);
     match changes.is_empty() {
@@ -90,7 +88,7 @@ fn summarise(old: &[Node<'_>], new: &[Node<'_>], parent: (&str, &str), changes: 
 }
 
 /// Whether two texts are of the same value, whatever the order of their maps and sets.
-pub(crate) fn is_alike(one: &str, other: &str) -> bool {
+pub fn is_alike(one: &str, other: &str) -> bool {
     parse(one) == parse(other)
 }
 
@@ -193,4 +191,17 @@ impl Node<'_> {
 
 fn comma(depth: usize) -> &'static str {
     if depth == 0 { "" } else { "," }
+}
+
+/// `text` on one line, cut off if it is longer than `width` characters.
+pub fn shorten(text: &str, width: usize) -> String {
+    let mut line = String::new();
+    for (count, character) in text.chars().enumerate() {
+        match character {
+            _ if count == width => return line + "…",
+            _ if character.is_control() => line.extend(character.escape_default()),
+            _ => line.push(character),
+        }
+    }
+    line
 }

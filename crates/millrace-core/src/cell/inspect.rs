@@ -1,0 +1,25 @@
+//! A cell as the inspector sees it.
+
+use super::{Shared, StateCell};
+use crate::held::Held;
+use crate::inspect::Keep;
+use crate::inspect::live::{Live, LiveSource};
+use crate::inspect::past::Past;
+use crate::source::State;
+
+impl<S: State> StateCell<S> {
+    #[inline]
+    pub(super) fn state_in_past(&self) -> Option<Held<S>> {
+        Past::shown()?.state_of(self.shared.info.id())
+    }
+}
+
+impl<S: State> Live for Shared<S> {
+    fn describe(&self) -> LiveSource {
+        let state = self.inner.lock().value.clone();
+        LiveSource {
+            info: self.info.clone(),
+            state: state.as_ref().map(Keep::keep),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! One source for each key, for as long as it is used.
+
+mod member;
+mod place;
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::fmt::{self, Debug};
+use std::hash::Hash;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use member::Member;
+use place::{Lease, Place};
+use tokio::runtime::Handle;
+
+use crate::agenda;
+use crate::graph::{keep_while_tracked, untracked};
+use crate::inspect::is_in_past;
+use crate::observer::LocalObservers;
+use crate::source::Source;
+use crate::sync::Lock;
+
+/// What a [`Family`]'s sources are told apart by.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a family's key",
+    note = "a key is `Clone + Debug + Hash + Eq + Send + Sync + 'static`: try `#[derive(Clone, Debug, Hash, PartialEq, Eq)]`"
+)]
+pub trait FamilyKey: Clone + Debug + Hash + Eq + Send + Sync + 'static {}
+
+impl<K: Clone + Debug + Hash + Eq + Send + Sync + 'static> FamilyKey for K {}
+
+/// One source for each key: created at the first request, and closed after its last user leaves.
+///
+/// A user is a [`Member`] that you hold, or a computed value, reaction, query or widget that asked
+/// for the key the last time it ran. Clones are of the same family.
+///
+/// ```
+/// # use millrace_core::{Computed, Family, Source};
+/// let squares = Family::new(|&side: &u32| Computed::new(move || side * side));
+///
+/// let (one, another) = (squares.get(3), squares.get(3));
+/// assert_eq!((one.get(), one.id()), (9, another.id()));
+///
+/// drop((one, another));
+/// assert!(!squares.contains(&3));
+/// ```
+pub struct Family<K: FamilyKey, T: Source, E = Infallible> {
+    register: Arc<Register<K, T>>,
+    create: Create<K, T, E>,
+    grace: Duration,
+}
+
+type Create<K, T, E> = Arc<dyn Fn(&K) -> Result<T, E> + Send + Sync>;
+
+struct Register<K: FamilyKey, T: Source> {
+    places: Lock<HashMap<K, Arc<Place<T>>>>,
+    /// Members are created on any thread, but belong where the family does.
+    observers: LocalObservers,
+    runtime: Option<Handle>,
+}
+
+impl<K: FamilyKey, T: Source> Family<K, T> {
+    /// A family whose sources `create` makes. It runs untracked, and may ask for other keys.
+    pub fn new(create: impl Fn(&K) -> T + Send + Sync + 'static) -> Self {
+        Self::try_new(move |key| Ok(create(key)))
+    }
+
+    /// The source for `key`, created now if there is none or if it has been closed.
+    ///
+    /// # Panics
+    ///
+    /// If creating it asks for the same key again.
+    #[track_caller]
+    pub fn get(&self, key: K) -> Member<T> {
+        let Ok(member) = self.try_get(key);
+        member
+    }
+}
+
+impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
+    /// A family whose sources can fail to be made, as hydrated ones can.
+    pub fn try_new(create: impl Fn(&K) -> Result<T, E> + Send + Sync + 'static) -> Self {
+        Self {
+            register: Arc::new(Register {
+                places: Lock::default(),
+                observers: LocalObservers::here(),
+                runtime: Handle::try_current().ok(),
+            }),
+            create: Arc::new(create),
+            grace: Duration::ZERO,
+        }
+    }
+
+    /// Keeps a source for `grace` after its last user has left, in case another comes.
+    ///
+    /// With [`Duration::MAX`] it is kept until it is removed or the family is dropped. Any other
+    /// wait needs a tokio runtime, where the family was created or where the user leaves; with
+    /// none, the source closes at once and its observer is told.
+    #[must_use]
+    pub fn grace(mut self, grace: Duration) -> Self {
+        self.grace = grace;
+        self
+    }
+
+    /// Like [`get`](Family::get), for a family made with [`try_new`](Self::try_new).
+    ///
+    /// # Errors
+    ///
+    /// Whatever creating the source returned. The next request tries again.
+    #[track_caller]
+    pub fn try_get(&self, key: K) -> Result<Member<T>, E> {
+        let create = || {
+            let _observing = self.register.observers.clone().install();
+            untracked(|| (self.create)(&key))
+        };
+        if is_in_past() {
+            let present = self.register.place(&key).and_then(|place| place.source());
+            return Ok(Member::new(present.map_or_else(create, Ok)?, None));
+        }
+        // Listeners that the creation sets off may ask for this key, so they wait until it is over.
+        let _hold = agenda::hold();
+        let (source, lease) = Lease::take(&self.register, &key, self.grace, create)?;
+        let lease = Arc::new(lease);
+        keep_while_tracked(lease.clone());
+        Ok(Member::new(source, Some(lease)))
+    }
+
+    /// Whether `key` has a source just now. This creates none, and is not tracked.
+    pub fn contains(&self, key: &K) -> bool {
+        let source = self.register.place(key).and_then(|place| place.source());
+        source.is_some_and(|source| !source.is_closed())
+    }
+
+    /// Closes `key`'s source now, whoever uses it. Tracked readers run again, and get a new one.
+    pub fn remove(&self, key: &K) {
+        if let Some(place) = self.register.place(key).filter(|_| !is_in_past()) {
+            self.register.vacate(key, &place, |_| true);
+        }
+    }
+
+    /// [Removes](Self::remove) every source, as at a sign-out.
+    pub fn clear(&self) {
+        let _hold = agenda::hold();
+        let keys: Vec<K> = self.register.places.lock().keys().cloned().collect();
+        keys.iter().for_each(|key| self.remove(key));
+    }
+}
+
+impl<K: FamilyKey, T: Source> Register<K, T> {
+    fn place(&self, key: &K) -> Option<Arc<Place<T>>> {
+        self.places.lock().get(key).cloned()
+    }
+}
+
+/// Each lease keeps the register, so only sources that are waiting out their grace are left.
+impl<K: FamilyKey, T: Source> Drop for Register<K, T> {
+    fn drop(&mut self) {
+        let places = std::mem::take(&mut *self.places.lock());
+        for (key, place) in &places {
+            self.vacate(key, place, |_| true);
+        }
+    }
+}
+
+impl<K: FamilyKey, T: Source, E> Clone for Family<K, T, E> {
+    fn clone(&self) -> Self {
+        Self {
+            register: self.register.clone(),
+            create: self.create.clone(),
+            grace: self.grace,
+        }
+    }
+}
+
+/// Handles are equal when they are of the same family.
+impl<K: FamilyKey, T: Source, E> PartialEq for Family<K, T, E> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.register, &other.register)
+    }
+}
+
+impl<K: FamilyKey, T: Source, E> Debug for Family<K, T, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sources = self.register.places.lock().len();
+        let mut family = f.debug_struct("Family");
+        family.field("sources", &sources).finish_non_exhaustive()
+    }
+}

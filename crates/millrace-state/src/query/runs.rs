@@ -1,0 +1,134 @@
+//! A query's runs: starting them, tracking what they read, and publishing only the newest.
+
+use std::future::poll_fn;
+use std::panic::{AssertUnwindSafe, Location, resume_unwind};
+use std::pin::pin;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
+
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use millrace_core::extend::{hold_callbacks, is_in_past};
+use millrace_core::{
+    BoxError, Failure, FailureKind, HandlerResult, Run, Source, State, StateCell, Tracker,
+    restartable,
+};
+
+use super::QueryState;
+use crate::{Backoff, lock};
+
+type Fetch<T> = Box<dyn Fn() -> BoxFuture<'static, Result<T, BoxError>> + Send + Sync>;
+
+pub(super) struct Runs<T: State> {
+    cell: StateCell<QueryState<T>>,
+    site: &'static Location<'static>,
+    backoff: Backoff,
+    fetch: Fetch<T>,
+    /// Counts restarts. It changes only inside the cell's `update`, where results check it too, so
+    /// a run that ends on one thread cannot publish after a restart on another.
+    round: AtomicU64,
+    /// What the newest run has read, last. Until it ends, the two before it are kept as well: they
+    /// hold the family members that it is likely to ask for again.
+    readings: Mutex<Vec<Arc<Tracker>>>,
+}
+
+impl<T: State + PartialEq> Runs<T> {
+    pub(super) fn new(
+        cell: StateCell<QueryState<T>>,
+        site: &'static Location<'static>,
+        backoff: Backoff,
+        fetch: Fetch<T>,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            cell,
+            site,
+            backoff,
+            fetch,
+            round: AtomicU64::new(0),
+            readings: Mutex::default(),
+        })
+    }
+
+    pub(super) fn restart(self: &Arc<Self>) {
+        if self.cell.is_closed() || is_in_past() {
+            return;
+        }
+        hold_callbacks(|| {
+            self.cell.update(|state| {
+                self.round.fetch_add(1, Ordering::Relaxed);
+                let previous = state.take_data();
+                *state = QueryState::Loading { previous };
+            });
+            let runs = self.clone();
+            (self.cell).run_from(self.site, restartable(), |_| runs.run());
+        });
+    }
+
+    async fn run(self: Arc<Self>) -> HandlerResult {
+        // Read as the run starts: restarts on two threads may queue their runs in either order.
+        let round = self.round.load(Ordering::Relaxed);
+        let reading = self.begin_reading(round);
+        let mut attempts = pin!(self.backoff.retry(&self.fetch));
+        let tracked = poll_fn(|cx| reading.track_more(|| attempts.as_mut().poll(cx)));
+        let (result, panic) = match AssertUnwindSafe(tracked).catch_unwind().await {
+            Ok(result) => (result.map_err(as_failure), None),
+            Err(panic) => (Err(Failure::panicked("the query", &*panic)), Some(panic)),
+        };
+        self.publish(round, result);
+        panic.map_or(Ok(()), |panic| resume_unwind(panic))
+    }
+
+    fn begin_reading(self: &Arc<Self>, round: u64) -> Arc<Tracker> {
+        let (runs, itself) = (Arc::downgrade(self), Arc::new(OnceLock::new()));
+        let woken: Arc<OnceLock<Weak<Tracker>>> = itself.clone();
+        let reading = Arc::new(Tracker::new(move || {
+            if let (Some(runs), Some(reading)) =
+                (runs.upgrade(), woken.get().and_then(Weak::upgrade))
+                && runs.is_newest(round, &reading)
+                && reading.is_stale()
+            {
+                runs.restart();
+            }
+        }));
+        itself.get_or_init(|| Arc::downgrade(&reading));
+        reading.track(|| ());
+
+        let mut readings = lock(&self.readings);
+        readings.push(reading.clone());
+        let _forgotten = (readings.len() > 3).then(|| readings.remove(1));
+        drop(readings);
+        reading
+    }
+
+    fn is_newest(&self, round: u64, reading: &Arc<Tracker>) -> bool {
+        let is_last = (lock(&self.readings).last()).is_some_and(|last| Arc::ptr_eq(last, reading));
+        is_last && self.round.load(Ordering::Relaxed) == round
+    }
+
+    fn publish(&self, round: u64, result: Result<T, Failure>) {
+        if self.cell.is_closed() {
+            return;
+        }
+        let mut earlier = Vec::new();
+        self.cell.update(|state| {
+            if self.round.load(Ordering::Relaxed) == round {
+                let previous = state.take_data();
+                *state = match result {
+                    Ok(data) => QueryState::Data(data),
+                    Err(error) => QueryState::Error { error, previous },
+                };
+                let mut readings = lock(&self.readings);
+                let newest = readings.len() - 1;
+                earlier.extend(readings.drain(..newest));
+            }
+        });
+    }
+}
+
+/// Another query's error, passed on with `?`, stays the error that it was.
+fn as_failure(error: BoxError) -> Failure {
+    match error.downcast() {
+        Ok(failure) => *failure,
+        Err(error) => Failure::new(FailureKind::Handler, error),
+    }
+}

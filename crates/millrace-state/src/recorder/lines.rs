@@ -1,0 +1,310 @@
+//! A recording as JSON Lines. The book's page on recording has the format.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use millrace_core::extend::decode_text;
+use millrace_core::{Failure, FailureKind, Outcome};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::error::without_place;
+use super::step::Kept;
+use super::{RecordedValue, RecordingError, Step, StepKind};
+
+const FORMAT: u64 = 1;
+const END: &str = r#"{"kind":"end"}"#;
+
+const FAILURES: [(&str, FailureKind); 7] = [
+    ("handler", FailureKind::Handler),
+    ("panicked", FailureKind::Panicked),
+    ("timed_out", FailureKind::TimedOut),
+    ("closed", FailureKind::Closed),
+    ("queue_full", FailureKind::QueueFull),
+    ("unsettled", FailureKind::Unsettled),
+    ("reported", FailureKind::Reported),
+];
+
+/// All but `Failed`, which is written as "failed" with an error beside it.
+const OUTCOMES: [(&str, Outcome); 5] = [
+    ("done", Outcome::Done),
+    ("dropped", Outcome::Dropped),
+    ("cancelled", Outcome::Cancelled),
+    ("closed", Outcome::Closed),
+    ("refused", Outcome::Refused),
+];
+
+#[derive(Serialize, Deserialize)]
+struct Heading {
+    millrace_recording: u64,
+    #[serde(default)]
+    dropped: u64,
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    Created,
+    Event,
+    Run,
+    Started,
+    Changed,
+    Effect,
+    Error,
+    Ended,
+    Closed,
+    #[default]
+    End,
+}
+
+/// One flat struct, as serde's tagged enums cannot pass raw JSON through.
+macro_rules! line {
+    ($($field:ident: $kind:ty,)*) => {
+        #[derive(Default, Serialize, Deserialize)]
+        struct Line {
+            kind: Kind,
+            $(#[serde(skip_serializing_if = "Option::is_none")] $field: Option<$kind>,)*
+        }
+    };
+}
+
+line! {
+    at_us: u64,
+    source: String,
+    event: u64,
+    name: String,
+    lane: String,
+    cause: u64,
+    value: LineValue,
+    state: LineValue,
+    old: LineValue,
+    new: LineValue,
+    outcome: String,
+    error: String,
+    message: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct LineValue {
+    #[serde(default)]
+    text: String,
+    #[serde(default, deserialize_with = "even_null")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    json: Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    json_error: Option<String>,
+}
+
+/// `null` is the JSON of `()` and of `None`, and not the lack of any.
+fn even_null<'de, D: serde::Deserializer<'de>>(json: D) -> Result<Option<Box<RawValue>>, D::Error> {
+    Deserialize::deserialize(json).map(Some)
+}
+
+pub(super) fn write(steps: &[Step], dropped: u64) -> String {
+    fn to_json(line: &impl Serialize) -> String {
+        // Only a `RawValue` inside a user's value can hold a line end, and there it is white space.
+        let json = serde_json::to_string(line).expect("strings and numbers can be written");
+        json.replace(['\n', '\r'], " ") + "\n"
+    }
+    let mut text = to_json(&Heading {
+        millrace_recording: FORMAT,
+        dropped,
+    });
+    text.extend(steps.iter().map(|step| to_json(&Line::of(step))));
+    text + END + "\n"
+}
+
+/// The steps, each with its line, and how many were dropped before them.
+pub(super) fn read(bytes: &[u8]) -> Result<(Vec<(usize, Step)>, u64), RecordingError> {
+    let text = decode_text(bytes).map_err(|fault| RecordingError::new(fault.line, fault.cause))?;
+    let mut lines = (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim().is_empty());
+    let (mut number, first) = lines.next().unwrap_or((1, ""));
+    let dropped = read_heading(first).map_err(|cause| RecordingError::new(number, cause))?;
+
+    let mut steps: Vec<(usize, Step)> = Vec::new();
+    while let Some(next) = lines.next() {
+        number = next.0;
+        let fail = |cause: String| RecordingError::new(number, cause);
+        let line = serde_json::from_str::<Line>(next.1).map_err(|error| match error.is_eof() {
+            true if lines.clone().next().is_none() => fail(format!(
+                "it is cut short. To use the lines before it, replace it with {END}"
+            )),
+            _ => fail(format!(
+                "{} at column {}. Mend or remove the line",
+                without_place(&error),
+                error.column()
+            )),
+        })?;
+        let Some(step) = line.into_step().map_err(fail)? else {
+            return match lines.next() {
+                None => Ok((steps, dropped)),
+                Some((number, _)) => Err(RecordingError::new(
+                    number,
+                    "it comes after the end mark. Keep each recording in a file of its own",
+                )),
+            };
+        };
+        if steps.last().is_some_and(|(_, last)| last.at > step.at) {
+            let cause = "its \"at_us\" is before that of the line above. Put the lines in order";
+            return Err(fail(cause.to_owned()));
+        }
+        steps.push((number, step));
+    }
+    let cause = format!(
+        "the recording is cut short after this line. To use what there is, add the line {END}"
+    );
+    Err(RecordingError::new(number, cause))
+}
+
+fn read_heading(line: &str) -> Result<u64, String> {
+    match serde_json::from_str::<Heading>(line) {
+        Ok(heading) if heading.millrace_recording == FORMAT => Ok(heading.dropped),
+        Ok(heading) => Err(format!(
+            "it is in format {}, and this version of Millrace reads format {FORMAT}. Use the \
+             version that wrote it, or a later one",
+            heading.millrace_recording
+        )),
+        Err(_) if line.is_empty() => Err("the file is empty".to_owned()),
+        Err(_) => Err(format!(
+            "a recording has one JSON object on each line, and begins with the line \
+             {{\"millrace_recording\":{FORMAT}}}. This is another kind of file, or it has been \
+             reformatted or cut"
+        )),
+    }
+}
+
+impl Line {
+    fn of(step: &Step) -> Self {
+        let mut line = Self {
+            at_us: Some(step.at.as_micros() as u64),
+            source: Some(step.source.clone()),
+            ..Self::default()
+        };
+        match &step.kind {
+            StepKind::Created { state } => {
+                (line.kind, line.state) = (Kind::Created, LineValue::of(state));
+            }
+            StepKind::Event {
+                event,
+                name,
+                lane,
+                cause,
+                is_run,
+                value,
+            } => {
+                line.kind = if *is_run { Kind::Run } else { Kind::Event };
+                (line.event, line.cause) = (Some(*event), *cause);
+                (line.name, line.lane) = (Some(name.clone()), Some(lane.clone()));
+                line.value = LineValue::of(value);
+            }
+            StepKind::Started { event } => (line.kind, line.event) = (Kind::Started, Some(*event)),
+            StepKind::Changed { event, old, new } => {
+                (line.kind, line.event) = (Kind::Changed, *event);
+                (line.old, line.new) = (LineValue::of(old), LineValue::of(new));
+            }
+            StepKind::Effect { value } => {
+                (line.kind, line.value) = (Kind::Effect, LineValue::of(value));
+            }
+            StepKind::Error { failure } => {
+                line.kind = Kind::Error;
+                line.set_failure(failure);
+            }
+            StepKind::Ended { event, outcome } => {
+                let name = name_in(&OUTCOMES, outcome).unwrap_or("failed");
+                (line.kind, line.event) = (Kind::Ended, Some(*event));
+                line.outcome = Some(name.to_owned());
+                if let Outcome::Failed(failure) = outcome {
+                    line.set_failure(failure);
+                }
+            }
+            StepKind::Closed => line.kind = Kind::Closed,
+        }
+        line
+    }
+
+    fn set_failure(&mut self, failure: &Failure) {
+        let kind = name_in(&FAILURES, &failure.kind()).unwrap_or("reported");
+        (self.error, self.message) = (Some(kind.to_owned()), Some(failure.to_string()));
+    }
+
+    /// `None` for the end mark.
+    fn into_step(self) -> Result<Option<Step>, String> {
+        let event = || need("event", self.event);
+        let failure = || -> Result<_, String> {
+            let kind = named_in(&FAILURES, "error", self.error.as_deref())?;
+            Ok(Failure::new(kind, need("message", self.message.clone())?))
+        };
+        let kind = match self.kind {
+            Kind::End => return Ok(None),
+            Kind::Created => StepKind::Created {
+                state: kept(self.state),
+            },
+            Kind::Event | Kind::Run => StepKind::Event {
+                event: event()?,
+                name: need("name", self.name)?,
+                lane: need("lane", self.lane)?,
+                cause: self.cause,
+                is_run: matches!(self.kind, Kind::Run),
+                value: kept(self.value),
+            },
+            Kind::Started => StepKind::Started { event: event()? },
+            Kind::Changed => StepKind::Changed {
+                event: self.event,
+                old: kept(self.old),
+                new: kept(self.new),
+            },
+            Kind::Effect => StepKind::Effect {
+                value: kept(self.value),
+            },
+            Kind::Error => StepKind::Error {
+                failure: failure()?,
+            },
+            Kind::Ended => StepKind::Ended {
+                event: event()?,
+                outcome: match self.outcome.as_deref() {
+                    Some("failed") => Outcome::Failed(failure()?),
+                    name => named_in(&OUTCOMES, "outcome", name)?,
+                },
+            },
+            Kind::Closed => StepKind::Closed,
+        };
+        let at = Duration::from_micros(need("at_us", self.at_us)?);
+        let source = need("source", self.source)?;
+        Ok(Some(Step { at, source, kind }))
+    }
+}
+
+impl LineValue {
+    fn of(value: &RecordedValue) -> Option<Self> {
+        let kept = value.0.as_ref()?;
+        Some(Self {
+            text: kept.text.clone(),
+            json: kept.json.clone().and_then(Result::ok),
+            json_error: kept.json.clone().and_then(Result::err),
+        })
+    }
+}
+
+fn kept(value: Option<LineValue>) -> RecordedValue {
+    RecordedValue(value.map(|value| {
+        let json = value.json.map(Ok).or(value.json_error.map(Err));
+        Arc::new(Kept::new(value.text, json))
+    }))
+}
+
+fn need<T>(field: &str, value: Option<T>) -> Result<T, String> {
+    value.ok_or_else(|| format!("it has no {field:?}. Mend or remove the line"))
+}
+
+fn name_in<T: PartialEq>(names: &[(&'static str, T)], value: &T) -> Option<&'static str> {
+    Some(names.iter().find(|(_, named)| named == value)?.0)
+}
+
+fn named_in<T: Clone>(names: &[(&str, T)], field: &str, name: Option<&str>) -> Result<T, String> {
+    let name = need(field, name)?;
+    let found = names.iter().find(|(known, _)| *known == name);
+    let unknown = || format!("{name:?} is no known {field:?}. Mend or remove the line");
+    Ok(found.ok_or_else(unknown)?.1.clone())
+}

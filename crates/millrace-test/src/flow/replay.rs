@@ -1,0 +1,49 @@
+//! Replaying a recording.
+
+use millrace_state::{Recording, StepKind};
+use serde::de::DeserializeOwned;
+
+use super::{Flow, Sent, TakesEvents};
+
+impl<T: TakesEvents<Event: DeserializeOwned>> Flow<T> {
+    /// Sends the events that the source of the same name was sent in `recording`, with the same
+    /// gaps between them, and stops at the last.
+    ///
+    /// Seed the flow with [`Recording::start_state`] to start where the recorded source was.
+    ///
+    /// # Panics
+    ///
+    /// If the recording has no events for such a source, has them for several, or has one that
+    /// cannot be read. The message names its line.
+    #[track_caller]
+    pub fn replay(&self, recording: &Recording) -> Vec<Sent> {
+        let name = self.source().info().name();
+        let is_namesake = |source: &str| {
+            let number = source
+                .strip_prefix(&name)
+                .and_then(|it| it.strip_prefix('#'));
+            source == name || number.is_some_and(|number| number.parse::<usize>().is_ok())
+        };
+        let mut sources = Vec::new();
+        for step in recording.steps() {
+            let is_event = matches!(step.kind, StepKind::Event { .. });
+            if is_event && is_namesake(&step.source) && !sources.contains(&&step.source) {
+                sources.push(&step.source);
+            }
+        }
+        let source = match sources[..] {
+            [] => &name,
+            [only] => only,
+            [first, ..] => self.rig.fail(&format!(
+                "the recording has events for several sources of this name: {sources:?}\n\
+                 Choose one, as in `flow.play(recording.events({first:?}).unwrap())`."
+            )),
+        };
+        let events = recording.events(source).map_err(|error| error.to_string());
+        let events = self.rig.or_fail(events);
+        if events.is_empty() {
+            (self.rig).fail(&format!("the recording has no events for {source:?}"));
+        }
+        self.play(events)
+    }
+}

@@ -1,0 +1,78 @@
+//! Recordings as regression tests.
+
+use std::time::Duration;
+
+use crate::support::*;
+
+/// Takes a deposit that has stood for 100 ms.
+struct Account;
+
+impl Bloc for Account {
+    type Event = u32;
+    type State = u32;
+
+    fn transformer(&self, _: &u32) -> Transformer {
+        restartable().debounce(ms(100))
+    }
+
+    async fn handle(&self, amount: u32, out: &Emitter<u32>) -> HandlerResult {
+        out.update(|balance| *balance += amount);
+        Ok(())
+    }
+}
+
+/// What an app would export, for each account's deposits and the pause after each.
+fn report(recorder: Recorder, accounts: &[&[(u32, Duration)]]) -> Recording {
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_time().start_paused(true).build().unwrap();
+    let _observing = observe_thread(recorder.clone());
+    runtime.block_on(async {
+        for deposits in accounts {
+            let account = Account.start(500);
+            sleep(secs(60)).await;
+            for (amount, pause) in *deposits {
+                account.add(*amount);
+                sleep(*pause).await;
+            }
+        }
+    });
+    Recording::from_json_lines(recorder.recording().to_json_lines()).unwrap()
+}
+
+fn replayable() -> Recorder {
+    Recorder::new().replayable::<u32>()
+}
+
+#[test]
+fn a_recording_replays_from_its_state_with_its_gaps() {
+    let recording = report(
+        replayable(),
+        &[&[], &[(1, ms(99)), (20, ms(101)), (300, ms(500))]],
+    );
+    let flow = Flow::new(|| Account.start(recording.start_state("Account#2").unwrap()));
+    let sent = flow.replay(&recording);
+    flow.expect(520).at(ms(199));
+    flow.expect(820).at(ms(300));
+    flow.expect_outcome(sent[0], Outcome::Dropped);
+}
+
+#[test]
+fn a_recording_that_does_not_fit_the_flow_says_why() {
+    let deposit: &[_] = &[(1, ms(1))];
+    for (recording, problem) in [
+        (report(replayable(), &[]), r#"no source named "Account""#),
+        (report(replayable(), &[&[]]), r#"no events for "Account""#),
+        (
+            report(replayable(), &[deposit, deposit]),
+            r#"several sources of this name: ["Account", "Account#2"]"#,
+        ),
+        (
+            report(Recorder::new(), &[deposit]),
+            "line 3 of the recording: this event was kept only as text",
+        ),
+    ] {
+        assert_fails(problem, || {
+            _ = Flow::new(|| Account.start(0)).replay(&recording)
+        });
+    }
+}
