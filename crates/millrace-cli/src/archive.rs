@@ -77,7 +77,7 @@ fn whole_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<u32>, D::E
 
 impl Item {
     fn new(address: &Address, record: &Record, options: &StorageOptions) -> Self {
-        let json = options.json_of(address.key(), record).ok();
+        let json = record.to_json(address.key(), options).ok();
         let mut item = Self {
             key: address.key().name().to_owned(),
             id: address.key().id().map(str::to_owned),
@@ -113,7 +113,7 @@ impl Item {
                     )
                 })?;
                 let record = Record::from_json(version, &json);
-                return match options.json_of(address.key(), &record) {
+                return match record.to_json(address.key(), options) {
                     Ok(_) => Ok(record),
                     Err(error) if error.kind() == StorageErrorKind::Limit => Err(format!(
                         "{error}, and pass --max-record-size or --max-depth here"

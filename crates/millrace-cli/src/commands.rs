@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::path::Path;
 
-use millrace_hydrate::{Address, Record, SledBackend, Storage, StorageError, StorageOptions};
+use millrace_hydrate::{Address, Key, Record, SledBackend, Storage, StorageError, StorageOptions};
 
 use crate::{Result, archive};
 
@@ -57,7 +57,7 @@ impl Tool {
         if record.is_encrypted() {
             return Err(format!("record {address} is encrypted: only its app can read it").into());
         }
-        match self.options.json_of(address.key(), &record) {
+        match record.to_json(address.key(), &self.options) {
             Ok(json) => Ok(writeln!(out, "{json}")?),
             Err(error) => Err(format!("{error}. --raw prints its bytes").into()),
         }
@@ -89,26 +89,17 @@ impl Tool {
         out: &mut dyn Write,
     ) -> Result<()> {
         let existing = self.storage.addresses()?;
-        let mut taken: BTreeSet<_> = existing.iter().chain(records.keys()).cloned().collect();
         let mut edits = BTreeMap::new();
         if replace {
             edits.extend(existing.iter().map(|address| (address.clone(), None)));
         }
         let imported = records.len();
+        let mut taken: BTreeSet<_> = existing.iter().chain(records.keys()).cloned().collect();
         for (mut address, record) in records {
             // A set-aside record is the only copy of its bytes, so a merge never writes over one.
-            if !replace && address.set_aside_number().is_some() {
-                let siblings = existing.iter().filter(|other| {
-                    other.key() == address.key() && other.set_aside_number().is_some()
-                });
-                let mut twins = siblings.filter(|other| self.holds(other, &record));
-                if existing.contains(&address) {
-                    let mut numbered =
-                        (1..).map(|number| Address::set_aside(address.key(), number));
-                    let free = || numbered.find(|other| !taken.contains(other));
-                    address = twins.next().cloned().or_else(free).unwrap_or(address);
-                    taken.insert(address.clone());
-                }
+            if !replace && address.set_aside_number().is_some() && existing.contains(&address) {
+                address = (self.twin(&existing, address.key(), &record))
+                    .unwrap_or_else(|| take_free_number(&mut taken, address.key()));
             }
             edits.insert(address, Some(record));
         }
@@ -169,15 +160,16 @@ impl Tool {
     fn verify(&self, address: &Address) -> std::result::Result<bool, StorageError> {
         match self.storage.record(address)? {
             Some(record) if record.is_encrypted() => Ok(true),
-            Some(record) => self.options.json_of(address.key(), &record).map(|_| false),
+            Some(record) => record.to_json(address.key(), &self.options).map(|_| false),
             None => Ok(false),
         }
     }
 
-    fn holds(&self, address: &Address, record: &Record) -> bool {
-        self.storage
-            .record(address)
-            .is_ok_and(|found| found.as_ref() == Some(record))
+    /// Where the key already has these very bytes set aside.
+    fn twin(&self, existing: &[Address], key: &Key, record: &Record) -> Option<Address> {
+        let is_sibling = |at: &&Address| at.key() == key && at.set_aside_number().is_some();
+        let holds = |at: &&Address| self.storage.record(at).ok().flatten().as_ref() == Some(record);
+        existing.iter().filter(is_sibling).find(holds).cloned()
     }
 
     fn find(&self, address: &Address) -> Result<Record> {
@@ -196,6 +188,12 @@ impl Tool {
         };
         format!("there is no record {address}: {remedy}")
     }
+}
+
+fn take_free_number(taken: &mut BTreeSet<Address>, key: &Key) -> Address {
+    let mut numbered = (1..).map(|number| Address::set_aside(key, number));
+    let free = numbered.find(|address| taken.insert(address.clone()));
+    free.expect("memory holds fewer addresses than there are numbers")
 }
 
 /// Text as it is, unless it would break the table, be invisible or drive the terminal.

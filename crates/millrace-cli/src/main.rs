@@ -101,13 +101,15 @@ fn address(name: &str, id: Option<&str>, set_aside: Option<u32>) -> Address {
 
 fn main() -> ExitCode {
     let mut out = BufWriter::new(io::stdout().lock());
-    let outcome = run(Cli::parse(), &mut out);
+    let cli = Cli::parse();
+    let only_shows = matches!(cli.command, Command::List(_) | Command::Get { .. });
+    let outcome = run(cli, &mut out);
     let flushed = out.flush().map_err(Into::into);
     let Err(error) = outcome.and(flushed) else {
         return ExitCode::SUCCESS;
     };
-    // The reader, such as `head`, has all that it wanted.
-    if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) {
+    // The reader, such as `head`, has all that it wanted. Half a backup or a check is no success.
+    if only_shows && error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
     eprintln!("millrace: {error}");

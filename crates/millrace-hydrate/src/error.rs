@@ -5,6 +5,16 @@ use std::sync::Arc;
 use crate::Key;
 
 /// Why a record could not be read or stored. The message gives the key, the cause and the remedy.
+///
+/// ```
+/// # use millrace_hydrate::{MemoryBackend, Storage, StorageErrorKind};
+/// # let storage = Storage::options().open_with(MemoryBackend::new())?;
+/// storage.put("volume", &true)?;
+/// let error = storage.get::<u8>("volume").unwrap_err();
+/// assert_eq!(error.kind(), StorageErrorKind::Shape);
+/// assert_eq!(error.key().unwrap().name(), "volume");
+/// # Ok::<(), millrace_hydrate::StorageError>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct StorageError(Arc<Details>);
 
@@ -45,7 +55,7 @@ pub enum StorageErrorKind {
     Unstorable,
     /// Another writer changed the record since this one read it.
     Conflict,
-    /// A live source already has the key.
+    /// A live source already has the key, or a change to it is not stored yet.
     KeyInUse,
     /// The call cannot work as written: an empty key, say, or a flush inside a batch.
     Misuse,
@@ -107,4 +117,14 @@ pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> std::result::Result<T, Str
         Err(payload) => (*payload.downcast_ref::<&str>().unwrap_or(&"no message")).to_owned(),
     };
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(message)
+}
+
+/// For a loss that no caller and no observer can be told of, and that must not be silent.
+pub(crate) fn log_loss(message: impl fmt::Display) {
+    if tracing::dispatcher::has_been_set() {
+        tracing::error!("{message}");
+    } else {
+        // Printing panics if standard error is gone, and this runs in destructors.
+        let _ = contain(|| eprintln!("millrace: {message}"));
+    }
 }

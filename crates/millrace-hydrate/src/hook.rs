@@ -9,7 +9,7 @@ use millrace_core::extend::{StateCell, WriteHook, in_batch};
 use crate::error::{StorageError, StorageErrorKind, contain};
 use crate::writer::ledger::{Draft, Feed};
 use crate::writer::{Owner, Writer};
-use crate::{Key, Slot, View, lock};
+use crate::{ForState, Key, Slot, lock};
 
 pub(crate) struct Hook<S: State> {
     is_noted: AtomicBool,
@@ -17,7 +17,7 @@ pub(crate) struct Hook<S: State> {
     seen: AtomicU64,
     key: Key,
     version: u32,
-    view: View<S>,
+    view: ForState<S>,
     cell: StateCell<S>,
     writer: Arc<Writer>,
     /// Given up at close, so that a closed source does not keep the store open.
@@ -30,7 +30,7 @@ impl<S: State> Hook<S> {
     pub(crate) fn attach(
         cell: &StateCell<S>,
         owner: &Arc<Owner>,
-        slot: Slot<View<S>>,
+        slot: Slot<ForState<S>>,
         revision: u64,
         rewrite: Option<Vec<u8>>,
     ) {

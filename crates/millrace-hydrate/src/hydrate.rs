@@ -5,10 +5,10 @@ use millrace_core::{Source, State, Writable};
 
 use crate::error::{Result, StorageError, StorageErrorKind as Kind};
 use crate::hook::Hook;
-use crate::slot::Restore;
+use crate::slot::{Restore, Seal};
 use crate::writer::lookup::Latest;
 use crate::writer::{Job, Owner};
-use crate::{Address, IntoSlot, Key, Record, Slot, Storage, View};
+use crate::{Address, ForState, IntoSlot, Key, Record, Slot, Storage};
 
 /// Restores a source's state from a [`Storage`], and stores its later changes there.
 ///
@@ -35,7 +35,7 @@ pub trait Hydrate: Writable {
     /// If a live source has the key, the back end fails or times out, or the record cannot be read.
     /// The record is left as it was.
     fn hydrate(self, storage: &Storage, slot: impl IntoSlot<Self::State>) -> Result<Self> {
-        let hydration = Hydration::begin(self.cell(), storage, slot.into_slot())?;
+        let hydration = Hydration::begin(self.cell(), storage, slot.into_slot(Seal))?;
         let writer = storage.owner().writer();
         if hydration.follows_unstored_change() {
             writer.settle_blocking();
@@ -66,7 +66,7 @@ pub trait Hydrate: Writable {
         storage: &Storage,
         slot: L,
     ) -> impl Future<Output = Result<Self>> + Send {
-        let slot = slot.into_slot();
+        let slot = slot.into_slot(Seal);
         async move {
             let hydration = Hydration::begin(self.cell(), storage, slot)?;
             let writer = storage.owner().writer();
@@ -91,7 +91,7 @@ impl<W: Writable> Hydrate for W {}
 /// The steps that both ways to hydrate share.
 struct Hydration<'a, S: State> {
     cell: &'a StateCell<S>,
-    slot: Slot<View<S>>,
+    slot: Slot<ForState<S>>,
     claim: Claim<'a>,
 }
 
@@ -121,7 +121,11 @@ struct Unreadable {
 }
 
 impl<'a, S: State> Hydration<'a, S> {
-    fn begin(cell: &'a StateCell<S>, storage: &'a Storage, slot: Slot<View<S>>) -> Result<Self> {
+    fn begin(
+        cell: &'a StateCell<S>,
+        storage: &'a Storage,
+        slot: Slot<ForState<S>>,
+    ) -> Result<Self> {
         slot.validate()?;
         if millrace_core::extend::is_in_past() {
             let cause = "storage is not touched while the inspector shows the past";

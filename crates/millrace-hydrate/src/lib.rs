@@ -17,14 +17,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! | to | use |
+//! |---|---|
+//! | store a source or a value | [`Storage`], [`Hydrate`], [`Slot`], [`Key`] |
+//! | test with a faulty disk | [`MemoryBackend`] |
+//! | write a back end | [`Backend`], [`conformance`] |
+//! | write a backup or repair tool | [`Address`], [`Record`], [`Storage::rewrite`] |
+//!
 //! | feature | adds |
 //! |---|---|
 //! | `sled` (default) | `Storage::open`, on a folder |
 //! | `encrypt` | `Encryption` of records |
 //! | `redis` | `RedisBackend` |
 
+mod address;
 mod backend;
 mod error;
+#[doc(hidden)]
 pub mod extend;
 mod format;
 mod hook;
@@ -39,6 +48,7 @@ mod writer;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use address::Address;
 #[cfg(feature = "redis")]
 pub use backend::RedisBackend;
 #[cfg(feature = "sled")]
@@ -49,9 +59,11 @@ pub use error::{StorageError, StorageErrorKind};
 pub use format::cipher::Encryption;
 pub use format::record::Record;
 pub use hydrate::Hydrate;
-pub use key::{Address, Key};
+pub use key::Key;
 pub use options::StorageOptions;
-pub use slot::{IntoSlot, Slot, View, Whole};
+/// The crate whose `Value` a [migration](Slot::migrate) takes and returns.
+pub use serde_json;
+pub use slot::{AnyState, ForState, IntoSlot, Slot};
 pub use storage::{Listed, Storage};
 
 /// Panics in foreign code are caught before they reach a lock, so poison carries no meaning.

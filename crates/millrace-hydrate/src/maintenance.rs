@@ -9,15 +9,16 @@ use crate::writer::Job;
 use crate::writer::disk::{Known, Write};
 use crate::{Address, Key, Record, Storage, StorageOptions};
 
-impl StorageOptions {
-    /// The JSON in a record that is stored under `key`, decrypted if need be.
+impl Record {
+    /// The JSON in this record, which is stored under `key`, decrypted if need be.
     ///
     /// # Errors
     ///
-    /// If a storage with these options could not read it, whatever the type of the state.
-    pub fn json_of(&self, key: &Key, record: &Record) -> Result<String> {
-        let json = self.codec.open(key, record).and_then(|contents| {
-            self.codec.decode(&contents.json, |_: IgnoredAny| Ok(()))?;
+    /// If a storage with `options` could not read it, whatever the type of the state.
+    pub fn to_json(&self, key: &Key, options: &StorageOptions) -> Result<String> {
+        let codec = &options.codec;
+        let json = codec.open(key, self).and_then(|contents| {
+            codec.decode(&contents.json, |_: IgnoredAny| Ok(()))?;
             String::from_utf8(contents.json.into_owned())
                 .map_err(|_| StorageError::new(Kind::Corrupt, "it is corrupt: it is not UTF-8"))
         });
@@ -50,13 +51,15 @@ impl Storage {
     ///
     /// # Errors
     ///
-    /// If a key is invalid or has a live source, or the back end fails or times out.
+    /// If a key is invalid or has a live source, an earlier change that would undo this one cannot
+    /// be stored first, or the back end fails or times out.
     pub fn rewrite(
         &self,
         edits: impl IntoIterator<Item = (Address, Option<Record>)>,
     ) -> Result<()> {
         let edits: BTreeMap<_, _> = edits.into_iter().collect();
         self.maintain(move |writer, disk| {
+            writer.check_not_clearing()?;
             let mut writes = Vec::with_capacity(edits.len());
             for (address, record) in edits {
                 address.key().validate()?;
@@ -83,6 +86,7 @@ impl Storage {
     pub fn recover(&self, key: impl Into<Key>, number: u32) -> Result<()> {
         let key = key.into();
         self.maintain(move |writer, disk| {
+            writer.check_not_clearing()?;
             writer.check_idle(&key)?;
             let (current, aside) = (Address::current(&key), Address::set_aside(&key, number));
             let (newer, older) = (disk.get(&current)?, disk.get(&aside)?);

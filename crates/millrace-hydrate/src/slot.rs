@@ -23,7 +23,7 @@ use crate::migrate::Schema;
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Slot<V = Whole> {
+pub struct Slot<V = AnyState> {
     pub(crate) key: Key,
     pub(crate) schema: Schema,
     pub(crate) starts_fresh: bool,
@@ -33,11 +33,19 @@ pub struct Slot<V = Whole> {
 /// Marks a [`Slot`] that stores all of every state, and so suits a state of any type.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Whole;
+pub struct AnyState;
 
 /// Marks a [`Slot`] that is tied to states of type `S`, by a projection or a filter.
+///
+/// ```
+/// # use millrace_hydrate::{ForState, Slot};
+/// fn draft() -> Slot<ForState<String>> {
+///     Slot::new("draft").filter(|text: &String| !text.is_empty())
+/// }
+/// assert_eq!(draft().key().name(), "draft");
+/// ```
 #[derive(Clone)]
-pub struct View<S> {
+pub struct ForState<S> {
     pub(crate) encode: Encode<S>,
     pub(crate) decode: Decode<S>,
     pub(crate) keeps: Option<Filter<S>>,
@@ -56,7 +64,7 @@ impl Slot {
             key: key.into(),
             schema: Schema::default(),
             starts_fresh: false,
-            view: Whole,
+            view: AnyState,
         }
     }
 
@@ -77,12 +85,12 @@ impl Slot {
         self,
         extract: impl Fn(&S) -> P + Send + Sync + 'static,
         restore: impl Fn(&mut S, P) + Send + Sync + 'static,
-    ) -> Slot<View<S>>
+    ) -> Slot<ForState<S>>
     where
         P: Serialize + DeserializeOwned + Clone + Send + 'static,
     {
         let restore = Arc::new(restore);
-        self.with_view(View {
+        self.with_view(ForState {
             encode: Arc::new(move |codec, state| codec.encode(&extract(state), None)),
             decode: Arc::new(move |codec, json| {
                 let (part, restore) = (codec.decode::<P, _>(json, Ok)?, restore.clone());
@@ -100,22 +108,22 @@ impl Slot {
     ///
     /// `keeps` runs in every write. A source that changes in place is cloned by the write after an
     /// accepted state, until that state has been encoded.
-    pub fn filter<S>(self, keeps: impl Fn(&S) -> bool + Send + Sync + 'static) -> Slot<View<S>>
+    pub fn filter<S>(self, keeps: impl Fn(&S) -> bool + Send + Sync + 'static) -> Slot<ForState<S>>
     where
         S: State + Serialize + DeserializeOwned,
     {
-        self.with_view(View::whole(None)).filter(keeps)
+        self.with_view(ForState::whole(None)).filter(keeps)
     }
 
     /// Also demands that a state read back `==` to itself before it is stored.
     ///
     /// Without this, states are compared by what they tell serde. That misses only what serde is
     /// never told: skipped fields, and which of two look-alike untagged variants a field holds.
-    pub fn verify_eq<S>(self) -> Slot<View<S>>
+    pub fn verify_eq<S>(self) -> Slot<ForState<S>>
     where
         S: State + Serialize + DeserializeOwned + PartialEq,
     {
-        self.with_view(View::whole(Some(S::eq)))
+        self.with_view(ForState::whole(Some(S::eq)))
     }
 
     fn with_view<V>(self, view: V) -> Slot<V> {
@@ -128,7 +136,7 @@ impl Slot {
     }
 }
 
-impl<S: State> Slot<View<S>> {
+impl<S: State> Slot<ForState<S>> {
     /// Stores only the states that `keeps`, and any earlier filter, accepts.
     pub fn filter(mut self, keeps: impl Fn(&S) -> bool + Send + Sync + 'static) -> Self {
         self.view.keeps = Some(match self.view.keeps {
@@ -158,6 +166,9 @@ impl<V> Slot<V> {
     ///
     /// A `Value` cannot hold an integer wider than 64 bits. Such a one appears as
     /// `{"$millrace::integer": "digits"}`, and becomes a number again after the last step.
+    ///
+    /// A `Value` also sorts the keys of each object. If your state has a map whose order matters,
+    /// such as an `IndexMap`, turn on serde_json's `preserve_order` feature in your own manifest.
     pub fn migrate<F>(mut self, from: u32, step: F) -> Self
     where
         F: Fn(Value) -> std::result::Result<Value, BoxError> + Send + Sync + 'static,
@@ -170,9 +181,15 @@ impl<V> Slot<V> {
     /// instead of failing. The `millrace` command lists and recovers set-aside records.
     ///
     /// A back end that is slow or failing is still an error: the record may be perfectly good.
+    /// So is any record that [`Storage::get`](crate::Storage::get) cannot read, as it changes nothing.
     pub fn or_start_fresh(mut self) -> Self {
         self.starts_fresh = true;
         self
+    }
+
+    /// The key, with any id, as [`Storage::remove`](crate::Storage::remove) takes it.
+    pub fn key(&self) -> &Key {
+        &self.key
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -182,7 +199,7 @@ impl<V> Slot<V> {
     }
 }
 
-impl<S: State + Serialize + DeserializeOwned> View<S> {
+impl<S: State + Serialize + DeserializeOwned> ForState<S> {
     fn whole(eq: Option<fn(&S, &S) -> bool>) -> Self {
         Self {
             encode: Arc::new(move |codec, state| codec.encode(state, eq)),
@@ -201,24 +218,29 @@ impl<K: Into<Key>> From<K> for Slot {
     }
 }
 
-/// A key or a [`Slot`] that can store states of type `S`.
+/// A key or a [`Slot`] that can store states of type `S`. It cannot be implemented elsewhere: for
+/// a key type of your own, implement `From` it for [`Key`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a key or a slot that can store `{S}`",
     note = "derive `Serialize` and `Deserialize` for the state, or store a part of it with `Slot::project`"
 )]
 pub trait IntoSlot<S> {
-    /// The slot.
-    fn into_slot(self) -> Slot<View<S>>;
+    #[doc(hidden)]
+    fn into_slot(self, _: Seal) -> Slot<ForState<S>>;
 }
 
+/// Other crates can neither name nor make it.
+#[non_exhaustive]
+pub struct Seal;
+
 impl<S: State + Serialize + DeserializeOwned, K: Into<Slot>> IntoSlot<S> for K {
-    fn into_slot(self) -> Slot<View<S>> {
-        self.into().with_view(View::whole(None))
+    fn into_slot(self, _: Seal) -> Slot<ForState<S>> {
+        self.into().with_view(ForState::whole(None))
     }
 }
 
-impl<S> IntoSlot<S> for Slot<View<S>> {
-    fn into_slot(self) -> Self {
+impl<S> IntoSlot<S> for Slot<ForState<S>> {
+    fn into_slot(self, _: Seal) -> Self {
         self
     }
 }
@@ -228,5 +250,11 @@ impl<V> fmt::Debug for Slot<V> {
         (f.debug_struct("Slot").field("key", &self.key))
             .field("version", &self.schema.version)
             .finish_non_exhaustive()
+    }
+}
+
+impl<S> fmt::Debug for ForState<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ForState").finish_non_exhaustive()
     }
 }

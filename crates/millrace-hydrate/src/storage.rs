@@ -205,8 +205,11 @@ impl Storage {
     }
 
     /// Removes every record, as [`remove`](Self::remove) does one. Set-aside records go too.
+    ///
+    /// In a batch, it is stored together with the batch's other changes, and until the batch ends
+    /// nothing else is stored. A state that cannot be stored does not hold it back.
     pub fn clear(&self) {
-        self.owner().wipe();
+        self.owner().clear();
     }
 
     pub(crate) fn owner(&self) -> &Arc<Owner> {

@@ -54,7 +54,7 @@ async fn records_are_written_in_format_1() {
 
     let (path, version, expected) = fixture().next().unwrap();
     let record = Record::from_bytes(backend.get(path).unwrap().unwrap());
-    let json = Storage::options().json_of(&"".into(), &record).unwrap();
+    let json = record.to_json(&"".into(), &Storage::options()).unwrap();
     let stamp = json.split([':', ',']).nth(3).unwrap();
     assert_eq!(json.replace(stamp, "1700000000000"), expected);
     assert_eq!(record.version().unwrap(), version);

@@ -126,3 +126,19 @@ fn an_encrypted_record_is_checked_and_carried_over_but_not_shown() {
     desk.ok("import copy all.json");
     assert_eq!(desk.records("copy"), records);
 }
+
+#[test]
+fn a_reader_that_leaves_early_fails_an_export_but_not_a_listing() {
+    let desk = Desk::with_store(&samples());
+    for (command, succeeds) in [("list", true), ("export", false), ("check", false)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut millrace = std::process::Command::new(env!("CARGO_BIN_EXE_millrace"));
+        let ended = millrace
+            .arg(command)
+            .arg(desk.path("store"))
+            .stdout(writer)
+            .output();
+        assert_eq!(ended.unwrap().status.success(), succeeds, "{command}");
+    }
+}

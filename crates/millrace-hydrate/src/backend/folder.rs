@@ -11,6 +11,7 @@ use crate::format::record::{FORMAT, unknown_format};
 const MARKER: &str = "millrace.format";
 const LOCK: &str = "millrace.lock";
 const WITNESS: &str = "millrace.commits";
+const DAMAGED: &str = "damaged";
 /// What systems and tools leave in a folder that its owner thinks of as empty.
 const LITTER: &[&str] = &[
     ".DS_Store",
@@ -62,8 +63,26 @@ impl Folder {
 
     /// A number of commits that the store is known to have reached.
     pub(super) fn witnessed(&self) -> u64 {
-        let text = fs::read_to_string(self.path.join(WITNESS)).unwrap_or_default();
-        text.trim().parse().unwrap_or(0)
+        let text = self.witness_text();
+        let count = text.split_whitespace().next();
+        count.and_then(|count| count.parse().ok()).unwrap_or(0)
+    }
+
+    fn witness_text(&self) -> String {
+        fs::read_to_string(self.path.join(WITNESS)).unwrap_or_default()
+    }
+
+    /// Keeps one copy for each damage: a later open finds only what the first one left.
+    pub(super) fn keep_damaged_log(&self, log: &[u8]) {
+        if self.witness_text().contains(DAMAGED) {
+            return;
+        }
+        let mut copies = (1..u32::MAX).map(|number| self.path.join(format!("db.damaged-{number}")));
+        if let Some(copy) = copies.find(|copy| !copy.exists())
+            && write_durably(&copy, log).is_ok()
+        {
+            let _ = self.replace(WITNESS, &format!("{} {DAMAGED}\n", self.witnessed()));
+        }
     }
 
     /// Failing is harmless: an older count is still true.

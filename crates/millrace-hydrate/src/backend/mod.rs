@@ -12,6 +12,8 @@ mod sled;
 use std::error::Error;
 use std::fmt;
 
+use millrace_core::BoxError;
+
 pub use self::memory::MemoryBackend;
 #[cfg(feature = "redis")]
 pub use self::redis::RedisBackend;
@@ -23,6 +25,44 @@ pub use self::sled::SledBackend;
 /// A [`Storage`](crate::Storage) makes one call at a time, from a thread of its own, so the
 /// methods may block. It retries a failed commit, so a back end should reconnect or reopen itself
 /// when it is next called.
+///
+/// ```
+/// # use std::collections::HashMap;
+/// # use std::sync::{Arc, Mutex};
+/// # use millrace_hydrate::{Backend, BackendError, Change, conformance};
+/// #[derive(Clone, Default)]
+/// struct Table(Arc<Mutex<HashMap<String, Vec<u8>>>>);
+///
+/// impl Backend for Table {
+///     fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError> {
+///         Ok(self.0.lock().unwrap().get(key).cloned())
+///     }
+///
+///     fn keys(&mut self, prefix: &str) -> Result<Vec<String>, BackendError> {
+///         let rows = self.0.lock().unwrap();
+///         Ok(rows.keys().filter(|key| key.starts_with(prefix)).cloned().collect())
+///     }
+///
+///     fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError> {
+///         let mut rows = self.0.lock().unwrap();
+///         for change in changes {
+///             if !change.allows(rows.get(change.key).map(Vec::as_slice)) {
+///                 return Err(BackendError::Conflict(change.key.to_owned()));
+///             }
+///         }
+///         for change in changes {
+///             match change.value {
+///                 Some(value) => rows.insert(change.key.to_owned(), value.to_vec()),
+///                 None => rows.remove(change.key),
+///             };
+///         }
+///         Ok(())
+///     }
+/// }
+///
+/// let table = Table::default();
+/// conformance::check(|| table.clone());
+/// ```
 pub trait Backend: Send + 'static {
     /// The value of `key`, if it has one.
     ///
@@ -69,6 +109,8 @@ pub struct Change<'a> {
 
 /// What a [`Change`] may replace. Every change may take a key that has no value, as that loses
 /// nothing: this is how writing resumes on a server that restarted empty.
+///
+/// It will never grow, as a back end could not guess what a new variant allows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Expected<'a> {
     /// Any value.
@@ -121,6 +163,16 @@ impl fmt::Debug for Change<'_> {
     }
 }
 
+impl fmt::Debug for Expected<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Anything => f.write_str("Anything"),
+            Self::Nothing => f.write_str("Nothing"),
+            Self::Value(bytes) => write!(f, "Value({} bytes)", bytes.len()),
+        }
+    }
+}
+
 /// Why a [`Backend`] failed. `?` converts any error to it.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -128,12 +180,12 @@ pub enum BackendError {
     /// This key holds something other than its change expected.
     Conflict(String),
     /// Anything else. The message is shown to users, so it should quote no value.
-    Failed(Box<dyn Error + Send + Sync>),
+    Failed(BoxError),
 }
 
 impl BackendError {
     /// A failure, from a message or another error.
-    pub fn failed(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+    pub fn failed(cause: impl Into<BoxError>) -> Self {
         Self::Failed(cause.into())
     }
 }

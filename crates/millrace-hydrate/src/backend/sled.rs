@@ -27,6 +27,14 @@ const MAX_RESCUE_BYTES: u64 = 32 << 20;
 /// The default back end: a folder on this machine, open in one process at a time.
 ///
 /// [`Storage::open`](crate::Storage::open) makes one. A commit returns after `fsync`.
+///
+/// ```
+/// # use millrace_hydrate::{SledBackend, Storage};
+/// # let folder = tempfile::tempdir()?;
+/// assert!(SledBackend::open_existing(&folder).is_err());
+/// let storage = Storage::options().open_with(SledBackend::open(&folder)?)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct SledBackend {
     /// `None` after a failure: sled then refuses writes, and shows failed ones, until reopened.
     database: Option<Database>,
@@ -93,9 +101,8 @@ impl SledBackend {
             Err(sled::Error::Io(error)) => return Err(unusable(path, &error)),
             Err(error) => format!("sled cannot open it ({error})"),
         };
-        let copy = path.join("db.damaged");
-        if let Some(bytes) = rescue.flatten().filter(|_| !copy.exists()) {
-            let _ = write_durably(&copy, &bytes);
+        if let Some(log) = rescue.flatten() {
+            self.folder.keep_damaged_log(&log);
         }
         Err(self.folder.damaged(cause))
     }

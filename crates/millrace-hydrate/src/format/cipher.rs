@@ -11,6 +11,10 @@ use crate::Key;
 use crate::error::{Result, StorageError, StorageErrorKind as Kind};
 
 const NONCE_BYTES: usize = 24;
+const WRONG_KEY: &str = "it cannot be decrypted: the encryption key is wrong, or the record was \
+    altered or moved. If the key has changed, pass the old one to `Encryption::or_previous`";
+const NOT_ENCRYPTED: &str = "it is not encrypted, but the storage is: \
+    use `Encryption::or_unencrypted` to take over older records";
 
 /// The keys that encrypt a storage's records, with XChaCha20-Poly1305.
 ///
@@ -82,24 +86,15 @@ impl Encryption {
         header: Header,
         payload: &'a [u8],
     ) -> Result<Contents<'a>> {
-        let (json, stale) =
-            if header.encrypted {
-                let (json, cipher) = self.decrypt(&binding(key, header), payload).ok_or_else(|| {
-                refusal(
-                    "it cannot be decrypted: the encryption key is wrong, or the record was \
-                     altered or moved. If the key has changed, pass the old one to \
-                     `Encryption::or_previous`",
-                )
-            })?;
-                (Cow::Owned(json), cipher > 0)
-            } else if self.accepts_unencrypted {
-                (Cow::Borrowed(payload), true)
-            } else {
-                return Err(refusal(
-                    "it is not encrypted, but the storage is: \
-                 use `Encryption::or_unencrypted` to take over older records",
-                ));
-            };
+        let (json, stale) = if header.encrypted {
+            let decrypted = self.decrypt(&binding(key, header), payload);
+            let (json, cipher) = decrypted.ok_or_else(|| refusal(WRONG_KEY))?;
+            (Cow::Owned(json), cipher > 0)
+        } else if self.accepts_unencrypted {
+            (Cow::Borrowed(payload), true)
+        } else {
+            return Err(refusal(NOT_ENCRYPTED));
+        };
         Ok(Contents {
             version: header.version,
             json,

@@ -17,6 +17,7 @@ pub(super) const PATIENCE: Duration = Duration::from_millis(10);
 struct Joined {
     owner: Arc<Owner>,
     keys: BTreeSet<Key>,
+    wipes: usize,
 }
 
 thread_local! {
@@ -40,25 +41,31 @@ impl Owner {
         entry.holds += 1;
         entry.was_joined = true;
         drop(ledger);
+        self.note_in_batch(|joined| joined.keys.extend([key.clone()]));
+    }
 
+    /// Call before each `clear` inside a batch.
+    pub(super) fn hold_wipe_for_batch(self: &Arc<Self>) {
+        self.ledger().wipe_holds += 1;
+        self.note_in_batch(|joined| joined.wipes += 1);
+    }
+
+    fn note_in_batch(self: &Arc<Self>, note: impl FnOnce(&mut Joined)) {
         let is_first = BATCH.with_borrow_mut(|batch| {
             let is_first = batch.is_empty();
-            match batch
-                .iter_mut()
-                .find(|joined| Arc::ptr_eq(&joined.owner, self))
-            {
-                Some(joined) => joined.keys.extend([key.clone()]),
-                None => batch.push(Joined {
-                    owner: self.clone(),
-                    keys: BTreeSet::from([key.clone()]),
-                }),
-            }
+            let place = batch.iter().position(|it| Arc::ptr_eq(&it.owner, self));
+            let place = place.unwrap_or_else(|| {
+                let (owner, keys, wipes) = (self.clone(), BTreeSet::new(), 0);
+                batch.push(Joined { owner, keys, wipes });
+                batch.len() - 1
+            });
+            note(&mut batch[place]);
             is_first
         });
         if is_first {
             millrace_core::extend::after_batch(|| {
                 for joined in BATCH.take() {
-                    joined.owner.end_batch(&joined.keys);
+                    joined.owner.end_batch(&joined);
                 }
             });
         }
@@ -86,10 +93,11 @@ impl Writer {
         found.unwrap_or(false)
     }
 
-    fn end_batch(&self, keys: &BTreeSet<Key>) {
+    fn end_batch(&self, Joined { keys, wipes, .. }: &Joined) {
         let mut ledger = self.ledger();
+        ledger.wipe_holds -= wipes;
         let mut link = None;
-        let mut frees_writer = false;
+        let mut frees_writer = *wipes > 0 && ledger.entries.values().any(|entry| entry.is_wanted);
         for key in keys {
             let entry = ledger.entry(key);
             entry.holds -= 1;

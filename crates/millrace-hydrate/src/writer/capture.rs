@@ -85,16 +85,16 @@ impl Writer {
 impl Ledger {
     /// The fresh keys that an open batch holds, and those tied to them.
     fn held(&self) -> BTreeSet<Key> {
-        self.tied_to(|_, entry| entry.holds > 0)
+        self.tied_to(|_, entry| entry.holds > 0 || self.wipe_holds > 0)
     }
 
-    /// Asks new batches to give way on the held keys. Returns whether there are any.
+    /// Asks new batches to give way on the held keys. Returns whether a batch holds anything.
     pub(super) fn want_held(&mut self) -> bool {
         let held = self.held();
         for key in &held {
             self.entry(key).is_wanted = true;
         }
-        !held.is_empty()
+        !held.is_empty() || self.wipe_holds > 0
     }
 
     fn tied_to(&self, test: impl Fn(&Key, &Entry) -> bool) -> BTreeSet<Key> {
@@ -105,7 +105,10 @@ impl Ledger {
         if groups.is_empty() {
             return BTreeSet::new();
         }
-        let is_tied = |entry: &Entry| entry.fresh.link.is_some() && groups.contains(&group(entry));
+        let is_tied = |entry: &Entry| {
+            self.fresh_wipe.is_some()
+                || entry.fresh.link.is_some() && groups.contains(&group(entry))
+        };
         let keys = fresh().filter(|(key, entry)| test(key, entry) || is_tied(entry));
         keys.map(|(key, _)| key.clone()).collect()
     }
@@ -113,6 +116,9 @@ impl Ledger {
     /// The keys to capture, each with its source if the state has to be fetched.
     fn pick(&mut self) -> Vec<(Key, Option<Arc<dyn Feed>>)> {
         let held = self.held();
+        if let Some(wipe) = &mut self.fresh_wipe {
+            wipe.is_picked = held.is_empty() && self.wipe_holds == 0;
+        }
         let mut picked = Vec::with_capacity(self.fresh.len());
         for key in self.fresh.keys() {
             let entry = self.entries.entry(key.clone()).or_default();
@@ -131,8 +137,10 @@ impl Ledger {
     fn accept(&mut self, snapshots: Vec<(Key, Option<Draft>)>, ticket: u64) {
         let missing = snapshots.iter().filter(|(_, snapshot)| snapshot.is_none());
         let missing: HashSet<_> = missing.map(|(key, _)| key).collect();
-        let spoiled = self
-            .tied_to(|key, entry| entry.was_joined || (entry.is_pulling && missing.contains(key)));
+        let misses_wipe = self.fresh_wipe.as_ref().is_some_and(|wipe| !wipe.is_picked);
+        let spoiled = self.tied_to(|key, entry| {
+            misses_wipe || entry.was_joined || (entry.is_pulling && missing.contains(key))
+        });
         for (key, snapshot) in snapshots {
             let entry = self.entry(&key);
             entry.is_wanted = false;
@@ -146,6 +154,10 @@ impl Ledger {
             let (mut value, mut unused) = (entry.fresh.value.take(), snapshot.map(Value::Draft));
             if is_pulling {
                 (value, unused) = (unused, value);
+            }
+            if matches!(value, Some(Value::Sealed(_))) && !entry.is_claimed {
+                // It is from `put`, which replaces whatever is there.
+                entry.stored = Known::Unknown;
             }
             let pending = entry.pending.get_or_insert_default();
             let replaced = std::mem::replace(&mut pending.value, value);
@@ -162,7 +174,10 @@ impl Ledger {
             self.discard(unused);
             self.discard(replaced);
         }
-        // Taken here, so that no change made after the wipe is committed before it.
-        self.pending_wipe |= take(&mut self.fresh_wipe);
+        if !misses_wipe && spoiled.is_empty() {
+            self.pending_wipe |= self.fresh_wipe.take().is_some();
+        } else if self.fresh_wipe.is_some() {
+            self.expendable.postpone();
+        }
     }
 }

@@ -1,15 +1,15 @@
 //! The second half of a round: pending records go to the back end in one commit, and everyone who
 //! should know how that went is told.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::Writer;
 use super::capture::Round;
-use super::disk::{Disk, Known, Write};
-use super::ledger::{Entry, Ledger, Pending, Value};
-use super::link::Link;
+use super::disk::{Disk, Known};
+use super::ledger::{Entry, Ledger};
+use super::plan::Plan;
 use crate::error::{Result, StorageError, StorageErrorKind as Kind, contain};
-use crate::{Address, Key, Record, lock};
+use crate::{Address, Key, lock};
 
 /// How often a round tries another number for a set-aside record, when other hosts take them.
 const MAX_RENUMBERINGS: usize = 32;
@@ -24,24 +24,13 @@ pub(super) enum Leftover {
     Failed,
 }
 
-#[derive(Default)]
-struct Plan {
-    writes: Vec<Write>,
-    /// Keys that this commit is the end of.
-    finished: Vec<Key>,
-    /// Keys that cannot be stored now, but may be once a live source changes again.
-    stuck: Vec<StorageError>,
-    /// Keys that never can be. Whatever of them could be encoded is set aside.
-    given_up: Vec<(StorageError, Option<Record>)>,
-    wipes: bool,
-}
-
 impl Writer {
     pub(super) fn finish(&self, round: Round) -> Leftover {
         self.take_turn(|| {
             let outcome = self.commit(&mut lock(&self.disk));
             self.commit_expendable(outcome.as_ref().err());
             let has_failed = outcome.is_err();
+            self.ledger().failure = outcome.as_ref().err().cloned();
             let (errors, given_up) = match outcome {
                 Ok(plan) => (plan.stuck, plan.given_up),
                 Err(error) => (self.ledger().blame_pending(&error), Vec::new()),
@@ -136,7 +125,8 @@ impl Writer {
             ledger.retire(key);
         }
         ledger.untold = ledger.untold.take().or(summary(given_up));
-        let oldest = ledger.fresh.values().min().copied().unwrap_or(u64::MAX);
+        let wipe = ledger.fresh_wipe.as_ref().map(|wipe| &wipe.ticket);
+        let oldest = *ledger.fresh.values().chain(wipe).min().unwrap_or(&u64::MAX);
         let covered = round.ticket.min(oldest);
         let due = ledger
             .flushes
@@ -166,70 +156,6 @@ impl Ledger {
         address.set_aside_number().is_none().then_some(entry)
     }
 
-    fn pending_changes(&self) -> impl Iterator<Item = (&Key, &Pending, &Known)> {
-        self.pending.iter().filter_map(|key| {
-            let entry = self.entries.get(key)?;
-            Some((key, entry.pending.as_ref()?, &entry.stored))
-        })
-    }
-
-    fn plan(&self) -> Plan {
-        let group = |pending: &Pending| pending.link.as_ref().map(Link::group);
-        let (mut culprits, mut hopeful) = (HashMap::new(), HashSet::new());
-        for (key, pending, _) in self.pending_changes() {
-            let Some(group) = group(pending) else {
-                continue;
-            };
-            if let Some(refusal) = &pending.refusal {
-                culprits.entry(group).or_insert(refusal);
-            }
-            if pending.has_source || self.entries[key].has_fresh() {
-                hopeful.insert(group);
-            }
-        }
-
-        let mut plan = Plan {
-            wipes: self.pending_wipe,
-            ..Plan::default()
-        };
-        for (key, pending, stored) in self.pending_changes() {
-            let mut record = match &pending.value {
-                Some(Value::Sealed(record)) => Some(record.clone()),
-                _ => None,
-            };
-            let culprit = group(pending).and_then(|group| culprits.get(&group));
-            let problem = (pending.refusal.clone()).or_else(|| Some(held_back(key, culprit?)));
-            if let Some(problem) = problem {
-                let record = record.take();
-                if pending.has_source || group(pending).is_some_and(|it| hopeful.contains(&it)) {
-                    plan.stuck.push(problem);
-                } else {
-                    plan.given_up.push((problem, record));
-                    plan.finished.push(key.clone());
-                }
-                // An erasure goes ahead, unless it is itself a part of the batch that is held back.
-                if !pending.erase || pending.value.is_none() && pending.refusal.is_none() {
-                    continue;
-                }
-            } else {
-                plan.finished.push(key.clone());
-            }
-            let replaces = match pending.erase || self.pending_wipe {
-                true => Known::Unknown,
-                false => stored.clone(),
-            };
-            if replaces != Known::Is(record.clone()) {
-                let address = Address::current(key);
-                plan.writes.push(Write {
-                    address,
-                    record,
-                    replaces,
-                });
-            }
-        }
-        plan
-    }
-
     fn settle(&mut self, plan: &Plan) {
         self.pending_wipe = false;
         self.is_answering = !plan.given_up.is_empty();
@@ -244,6 +170,10 @@ impl Ledger {
         }
         // Those that were given up retire once their observers have been told.
         let given_up: HashSet<_> = plan.given_up.iter().map(|(error, _)| error.key()).collect();
+        for key in given_up.iter().flatten() {
+            let pending = self.entry(key).pending.as_mut();
+            pending.into_iter().for_each(|pending| pending.value = None);
+        }
         for key in &plan.finished {
             self.pending.remove(key);
             self.entry(key).pending = None;
@@ -277,49 +207,19 @@ impl Ledger {
     }
 }
 
-impl Plan {
-    fn add_wipe(&mut self, disk: &mut Disk) -> Result<()> {
-        if self.wipes {
-            let written: HashSet<_> = self.writes.iter().map(|it| it.address.clone()).collect();
-            let others = disk
-                .addresses("")?
-                .into_iter()
-                .filter(|it| !written.contains(it));
-            self.writes.extend(others.map(|address| Write {
-                address,
-                record: None,
-                replaces: Known::Unknown,
-            }));
-        }
-        Ok(())
-    }
-
-    fn add_set_asides(&mut self, disk: &mut Disk) -> Result<()> {
-        for (error, record) in &mut self.given_up {
-            if let (Some(key), Some(record)) = (error.key(), record.take()) {
-                let write = disk.set_aside(key, record)?;
-                *error =
-                    (error.clone()).and(format!("Its last state is kept as {}", write.address));
-                self.writes.push(write);
-            }
-        }
-        Ok(())
-    }
-}
-
-fn held_back(key: &Key, culprit: &StorageError) -> StorageError {
-    let cause = format!("it is held back with the rest of its batch, because of {culprit}");
-    StorageError::new(culprit.kind(), cause).about(key)
-}
-
 fn summary(errors: &[StorageError]) -> Option<StorageError> {
     let (first, others) = errors.split_first()?;
-    let mut keys = others.iter().filter_map(StorageError::key);
+    let others = some_of(others.iter().filter_map(StorageError::key));
+    Some(match others.is_empty() {
+        true => first.clone(),
+        false => first.clone().and(format!("Not stored either: {others}")),
+    })
+}
+
+/// The first few keys, and a count of the rest.
+pub(super) fn some_of<'a>(mut keys: impl Iterator<Item = &'a Key>) -> String {
     let mut named: Vec<_> = keys.by_ref().take(5).map(Key::to_string).collect();
     let unnamed = keys.count();
     named.extend((unnamed > 0).then(|| format!("and {unnamed} more")));
-    Some(match named.is_empty() {
-        true => first.clone(),
-        false => (first.clone()).and(format!("Not stored either: {}", named.join(", "))),
-    })
+    named.join(", ")
 }

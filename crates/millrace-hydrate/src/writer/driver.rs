@@ -4,12 +4,12 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::commit::Leftover;
+use super::commit::{Leftover, some_of};
 use super::ledger::Ledger;
 use super::reply::Reply;
 use super::{Mode, Writer};
 use crate::backend::Backend;
-use crate::error::{Result, StorageError, StorageErrorKind as Kind, contain};
+use crate::error::{Result, StorageError, StorageErrorKind as Kind, contain, log_loss};
 use crate::{StorageOptions, lock};
 
 const FIRST_RETRY: Duration = Duration::from_millis(25);
@@ -79,7 +79,9 @@ impl Drop for Owner {
         if let Mode::Simulated(_) = self.mode {
             self.shut_down(1);
         } else if let Err(error) = self.stopped.wait(self.options.timeout) {
-            tracing::error!(%error, "the storage was dropped before its last changes were stored");
+            log_loss(format_args!(
+                "the storage was dropped before its last changes were stored: {error}"
+            ));
         }
     }
 }
@@ -94,12 +96,27 @@ impl Writer {
             match retry.after(self.finish(self.prepare())) {
                 Some(pause) if attempt < attempts => std::thread::sleep(pause),
                 Some(_) => {
-                    tracing::error!("the storage was dropped with changes that it could not store")
+                    let losses = self.ledger().losses();
+                    log_loss(format_args!("the storage was dropped, and lost {losses}"));
                 }
                 None => {}
             }
         }
         lock(&self.disk).close();
+    }
+}
+
+impl Ledger {
+    /// What is not stored, and why.
+    fn losses(&self) -> String {
+        let changes = match self.pending.is_empty() {
+            true => "its last changes".to_owned(),
+            false => format!("the last changes to {}", some_of(self.pending.iter())),
+        };
+        match &self.failure {
+            Some(failure) => format!("{changes}: {failure}"),
+            None => changes,
+        }
     }
 }
 

@@ -52,6 +52,13 @@ impl Queue {
         }
     }
 
+    /// The round did not capture a `clear` that came before them.
+    pub(super) fn postpone(&mut self) {
+        for queued in self.0.values_mut() {
+            queued.stage = Stage::Waiting;
+        }
+    }
+
     pub(super) fn clear(&mut self) {
         self.0.clear();
     }

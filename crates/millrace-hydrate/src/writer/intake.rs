@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ledger::{Draft, Feed, Ledger, Value};
+use super::ledger::{Draft, Feed, FreshWipe, Ledger, Value};
 use super::{Owner, Writer};
 use crate::error::{Result, StorageError, StorageErrorKind};
 use crate::{Key, Record};
@@ -33,15 +33,21 @@ impl Writer {
         let mut ledger = self.ledger();
         let entry = ledger.entry(key);
         (entry.is_claimed, entry.is_live) = (false, false);
-        if let Some(pending) = &mut entry.pending {
-            pending.has_source = false;
-        }
+        let was_stuck = entry.pending.as_mut().is_some_and(|pending| {
+            let may_be_stuck = pending.refusal.is_some() || pending.link.is_some();
+            std::mem::take(&mut pending.has_source) && may_be_stuck
+        });
         let has_changed = entry.fresh.pull || entry.is_pulling || (is_unseen && !entry.was_erased);
         if last.is_some() && has_changed {
             ledger.stage(key, last.map(Value::Draft));
             self.changed(&mut ledger, key);
         } else {
             ledger.discard(last);
+        }
+        if was_stuck {
+            // Nothing else would start the round that sets its state aside.
+            ledger.hurry = true;
+            self.wake();
         }
         ledger.retire(key);
     }
@@ -69,7 +75,7 @@ impl Writer {
         self.changed(&mut ledger, key);
     }
 
-    pub(crate) fn wipe(&self) {
+    fn wipe(&self) {
         let mut ledger = self.ledger();
         let keys: Vec<_> = ledger.entries.keys().cloned().collect();
         for key in &keys {
@@ -77,7 +83,11 @@ impl Writer {
             self.changed(&mut ledger, key);
         }
         ledger.expendable.clear();
-        ledger.fresh_wipe = true;
+        let earlier = ledger.fresh_wipe.as_ref().map(|wipe| wipe.ticket);
+        ledger.fresh_wipe = Some(FreshWipe {
+            ticket: earlier.unwrap_or(ledger.last_ticket),
+            is_picked: false,
+        });
         self.wake();
     }
 
@@ -98,6 +108,13 @@ impl Writer {
 }
 
 impl Owner {
+    pub(crate) fn clear(self: &Arc<Self>) {
+        if millrace_core::extend::in_batch() {
+            self.hold_wipe_for_batch();
+        }
+        self.wipe();
+    }
+
     /// Stores `record` under a key that has no source, or erases any key's record.
     pub(crate) fn set(self: &Arc<Self>, key: &Key, record: Option<Record>) -> Result<()> {
         if millrace_core::extend::in_batch() {

@@ -101,13 +101,24 @@ pub(super) struct Flush {
     pub(super) is_heard: bool,
 }
 
+/// A `clear` that no round has captured. A round takes it with every fresh change or takes nothing,
+/// so that it neither tears a batch nor undoes a later change.
+pub(super) struct FreshWipe {
+    /// The last flush ticket issued before it.
+    pub(super) ticket: u64,
+    /// The round in progress picked it, and there has been no other `clear` since.
+    pub(super) is_picked: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Ledger {
     pub(super) entries: HashMap<Key, Entry>,
     /// Keys with a fresh change, and the last flush ticket issued before it.
     pub(super) fresh: BTreeMap<Key, u64>,
     pub(super) pending: BTreeSet<Key>,
-    pub(super) fresh_wipe: bool,
+    pub(super) fresh_wipe: Option<FreshWipe>,
+    /// How many open batches have cleared the storage.
+    pub(super) wipe_holds: usize,
     pub(super) pending_wipe: bool,
     pub(super) expendable: Queue,
     pub(super) last_ticket: u64,
@@ -116,6 +127,8 @@ pub(super) struct Ledger {
     pub(super) untold: Option<StorageError>,
     /// A round has committed, but may yet have something to add to `untold`.
     pub(super) is_answering: bool,
+    /// Why the last round's commit failed, if it did.
+    pub(super) failure: Option<StorageError>,
     pub(super) jobs: VecDeque<Box<dyn FnOnce() + Send>>,
     /// Start a round without waiting out the delay.
     pub(super) hurry: bool,
@@ -137,11 +150,15 @@ impl Ledger {
     }
 
     pub(super) fn has_fresh(&self) -> bool {
-        self.fresh_wipe || !self.fresh.is_empty() || !self.expendable.is_empty()
+        self.fresh_wipe.is_some() || !self.fresh.is_empty() || !self.expendable.is_empty()
     }
 
     pub(super) fn is_settled(&self) -> bool {
         !self.has_fresh() && self.pending.is_empty() && !self.pending_wipe
+    }
+
+    pub(super) fn is_clearing(&self) -> bool {
+        self.fresh_wipe.is_some() || self.pending_wipe
     }
 
     /// Puts the key's fresh change before the writer.

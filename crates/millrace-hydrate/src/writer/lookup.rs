@@ -28,7 +28,7 @@ impl Ledger {
                 let value = pending.value.as_ref().filter(|_| pending.refusal.is_none());
                 (value, pending.erase)
             });
-        let wipe = Some((None, self.fresh_wipe || self.pending_wipe));
+        let wipe = Some((None, self.is_clearing()));
         let queued = self.expendable.value(key).map(|value| (Some(value), false));
         for (value, erase) in [queued, fresh, pending, wipe].into_iter().flatten() {
             match value {
@@ -140,6 +140,15 @@ impl Writer {
             }
             None => Ok(()),
         }
+    }
+
+    /// Fails if a `clear` that is not stored yet would undo any edit.
+    pub(crate) fn check_not_clearing(&self) -> Result<()> {
+        if self.ledger().is_clearing() {
+            let cause = "a `clear` is not stored yet, and would undo this: flush, and try again";
+            return Err(StorageError::new(StorageErrorKind::KeyInUse, cause));
+        }
+        Ok(())
     }
 
     pub(crate) fn is_unsettled(&self, key: &Key) -> bool {

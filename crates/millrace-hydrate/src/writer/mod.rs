@@ -13,6 +13,7 @@ mod intake;
 pub(crate) mod ledger;
 mod link;
 pub(crate) mod lookup;
+mod plan;
 mod reply;
 mod request;
 

@@ -167,6 +167,23 @@ fn two_hundred_killed_writers_lose_no_flushed_change_and_tear_no_batch() {
 }
 
 #[test]
+fn changes_that_a_drop_gives_up_are_named_on_standard_error() {
+    if given_folder().is_some() {
+        let (disk, storage) = fresh();
+        disk.fail_writes(true);
+        storage.put("draft", &1).unwrap();
+        return;
+    }
+    let errors_as_messages = ["sh", "-c", r#""$@" 2>&1 >/dev/null | sed 's/^/> /'"#, "sh"];
+    let said = Other::start(Path::new("unused"), &errors_as_messages).hear();
+    let said = said.expect("the loss must not be silent");
+    for phrase in ["was dropped", "\"draft\"", "injected write fault"] {
+        assert!(said.contains(phrase), "{said}");
+    }
+    assert!(!said.contains("is kept"), "{said}");
+}
+
+#[test]
 fn a_second_process_is_told_who_has_the_folder() {
     if let Some(folder) = given_folder() {
         let storage = Storage::open(folder).unwrap();

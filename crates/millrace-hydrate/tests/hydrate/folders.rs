@@ -163,6 +163,29 @@ fn a_damaged_log_is_an_error_and_not_an_empty_store() {
 }
 
 #[test]
+fn each_damage_to_one_store_leaves_a_copy_of_its_own() {
+    let folder = tempdir().unwrap();
+    let mut damaged_logs = Vec::new();
+    for text in ["first loss", "second loss"] {
+        let storage = Storage::open(&folder).unwrap();
+        storage.put("text", &text.to_owned()).unwrap();
+        drop(storage);
+        let mut log = fs::read(folder.path().join("db")).unwrap();
+        let at = log.windows(text.len()).position(|it| it == text.as_bytes());
+        log[at.unwrap()] ^= 1;
+        fs::write(folder.path().join("db"), &log).unwrap();
+        for _ in 0..2 {
+            assert_fails(Storage::open(&folder), Kind::Corrupt, &["is damaged"]);
+        }
+        fs::remove_file(folder.path().join("millrace.commits")).unwrap();
+        damaged_logs.push(log);
+    }
+    let mut copies = files(folder.path());
+    copies.retain(|path, _| path.to_string_lossy().contains("db.damaged"));
+    assert!(copies.into_values().eq(damaged_logs));
+}
+
+#[test]
 fn what_a_kill_leaves_half_written_does_not_stop_the_next_open() {
     let folder = store_with("kept");
     fs::write(
@@ -255,7 +278,7 @@ fn a_store_written_in_the_first_format_still_opens() {
     {
         let options = manual().encrypt(millrace_hydrate::Encryption::new(&[7; 32]));
         assert_eq!(
-            options.json_of(&"token".into(), &token).unwrap(),
+            token.to_json(&"token".into(), &options).unwrap(),
             "\"secret\""
         );
     }

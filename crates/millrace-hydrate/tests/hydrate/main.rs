@@ -3,6 +3,8 @@
 mod backends;
 mod batches;
 mod book;
+mod clearing;
+mod conflicts;
 #[cfg(feature = "sled")]
 mod crashes;
 #[cfg(feature = "encrypt")]

@@ -378,8 +378,8 @@ fn no_stored_bytes_make_the_reader_panic() {
         let errors = [
             storage.get::<Profile>(slot.clone()).err(),
             storage.get::<Value>(slot).err(),
-            manual()
-                .json_of(&"fuzz".into(), &Record::from_bytes(bytes))
+            Record::from_bytes(bytes)
+                .to_json(&"fuzz".into(), &manual())
                 .err(),
         ];
         for error in errors {

@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use millrace_core::{Failure, Observer, Source, SourceInfo, observe_thread};
 use millrace_hydrate::StorageErrorKind as Kind;
-use millrace_hydrate::{
-    Address, Backend, BackendError, Hydrate, MemoryBackend, Record, Slot, Storage,
-};
+use millrace_hydrate::{Backend, BackendError, Hydrate, MemoryBackend, Record, Slot, Storage};
 use millrace_state::{ChangeNotifier, Cubit};
 use tokio::time::{Instant, sleep};
 
@@ -228,43 +226,6 @@ fn a_commit_whose_reply_was_lost_is_neither_a_conflict_nor_forgotten() {
         storage.flush_blocking().unwrap();
         assert_eq!(stored(&disk, "count"), Some(last));
     }
-}
-
-#[test]
-fn a_second_writer_gets_a_conflict_and_its_state_is_set_aside() {
-    let (disk, ours) = fresh();
-    let theirs = open(&disk);
-    let loser = Cubit::new(0).hydrate(&ours, "count").unwrap();
-    Cubit::new(0).hydrate(&theirs, "count").unwrap().emit(1);
-    theirs.flush_blocking().unwrap();
-
-    assert_eq!(ours.get("count").unwrap(), Some(1));
-    for state in [2, 3] {
-        loser.emit(state);
-        ours.put("bystander", &state).unwrap();
-        assert_fails(
-            ours.flush_blocking(),
-            Kind::Conflict,
-            &["\"count\"", "another writer"],
-        );
-        assert_eq!(
-            (stored(&disk, "count"), stored(&disk, "bystander")),
-            (Some(1), Some(state))
-        );
-    }
-
-    drop(loser);
-    let again = Cubit::new(0).hydrate(&ours, "count").unwrap();
-    assert_fails(
-        ours.flush_blocking(),
-        Kind::Conflict,
-        &["kept as \"count\" set-aside 1"],
-    );
-    again.update(|count| *count += 10);
-    ours.flush_blocking().unwrap();
-    assert_eq!(stored(&disk, "count"), Some(11));
-    let set_aside = record_at(&disk, &Address::set_aside("count", 1));
-    assert_eq!(set_aside, Some(Record::from_json(1, "3")));
 }
 
 #[test]
