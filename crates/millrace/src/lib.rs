@@ -71,7 +71,7 @@ pub mod ui {
 /// What most programs need: `use millrace::prelude::*;`.
 pub mod prelude {
     pub use millrace_core::{
-        Computed, Entry, Family, HandlerResult, Observer, Outcome, Run, Scope, Source,
+        Computed, Family, HandlerResult, Observer, Outcome, Run, Scope, Source,
         Subscription, Ticket, TransformStream, Transformer, Writable, autorun, batch, concurrent,
         droppable, must_finish, offload, restartable, sequential, untracked,
     };
