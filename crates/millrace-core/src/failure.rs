@@ -34,6 +34,20 @@ pub enum FailureKind {
 /// An error from a source or its work. Cheap to clone.
 ///
 /// Two failures are equal when their kinds and messages are.
+///
+/// ```
+/// # use millrace_core::*;
+/// # use millrace_state::*;
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+/// let number = Cubit::new(0);
+/// let outcome = number.run(concurrent(), |number| async move {
+///     number.emit("seven".parse()?);
+///     Ok(())
+/// });
+/// let Outcome::Failed(failure) = outcome.await else { panic!() };
+/// assert!(failure.downcast_ref::<std::num::ParseIntError>().is_some());
+/// # }
+/// ```
 #[derive(Clone)]
 pub struct Failure {
     kind: FailureKind,

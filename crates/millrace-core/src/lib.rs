@@ -50,6 +50,7 @@ pub mod extend {
     pub use crate::cell::{StateCell, WeakCell, WriteHook};
     #[cfg(feature = "fake-clock")]
     pub use crate::fake_clock::{FakeClock, RunEnd};
+    pub use crate::family::grace_timers;
     pub use crate::graph::{Trigger, is_tracking};
     pub use crate::info::short_type_name;
     #[cfg(feature = "inspect")]

@@ -43,6 +43,10 @@ impl<T: Clone + Debug + Send + Sync + 'static> State for T {}
 ///
 /// assert_eq!(Total(Computed::new(|| 3)).select(|total| total * 2).get(), 6);
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a source",
+    note = "start a bloc with `.start(state)`, or put a plain value in a `Cubit`"
+)]
 pub trait Source: Clone + Send + Sync + 'static {
     /// What the source holds.
     type State: State;
@@ -186,6 +190,18 @@ pub trait Source: Clone + Send + Sync + 'static {
 }
 
 /// A source that holds its own state, so it can be hydrated and undone: all but computed values.
+///
+/// ```
+/// # use millrace_core::*;
+/// # use millrace_state::*;
+/// let cart = Cubit::new(0);
+/// let _snackbars = cart.on_effect(|message: &&str| println!("{message}"));
+/// cart.send_effect("Added to your cart");
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be written to",
+    note = "a computed value or a query is worked out from other sources: hydrate or undo those"
+)]
 pub trait Writable: Source {
     /// The cell that holds the state.
     fn cell(&self) -> &StateCell<Self::State>;

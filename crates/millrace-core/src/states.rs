@@ -100,3 +100,15 @@ impl<S: State> Stream for Latest<S> {
         Poll::Ready(None)
     }
 }
+
+impl<S> std::fmt::Debug for States<S> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("States").finish_non_exhaustive()
+    }
+}
+
+impl<S: State> std::fmt::Debug for Latest<S> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Latest").finish_non_exhaustive()
+    }
+}

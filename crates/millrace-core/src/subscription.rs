@@ -10,6 +10,16 @@ pub(crate) trait Unsubscribe: Send + Sync {
 /// Keeps a listener or a reaction going. Dropping it stops them.
 ///
 /// A call that another thread has already begun may still finish after the drop.
+///
+/// ```
+/// # use millrace_core::*;
+/// # use millrace_state::*;
+/// let count = Cubit::new(0);
+/// let printing = count.listen(|count| println!("{count}"));
+/// count.emit(1); // prints
+/// drop(printing);
+/// count.emit(2); // does not
+/// ```
 #[must_use = "dropping a Subscription stops it: keep it, or call `.detach()`"]
 pub struct Subscription {
     listener: Option<(Weak<dyn Unsubscribe>, u64)>,

@@ -101,7 +101,7 @@ impl<B: Bloc> Worker for Handling<B> {
 
 type BlocLanes<B> = Lanes<Handling<B>, <B as Bloc>::State>;
 
-/// A running [`Bloc`]. It closes when its last handle drops.
+/// A running [`Bloc`], which has an example. It closes when its last handle drops.
 pub struct BlocHandle<B: Bloc> {
     cell: StateCell<B::State>,
     lanes: Arc<BlocLanes<B>>,

@@ -32,7 +32,7 @@ pub use observable::{
     ObservableStruct, reaction, when, workers,
 };
 pub use query::{Query, QueryState};
-#[cfg(feature = "inspect")]
+#[doc(hidden)]
 pub use recorder::LiveStep;
 pub use recorder::{RecordedValue, Recorder, Recording, RecordingError, Step, StepKind};
 pub use store::{Next, Store};

@@ -71,9 +71,9 @@ pub mod ui {
 /// What most programs need: `use millrace::prelude::*;`.
 pub mod prelude {
     pub use millrace_core::{
-        Computed, Family, HandlerResult, Observer, Outcome, Run, Scope, Source,
-        Subscription, Ticket, TransformStream, Transformer, Writable, autorun, batch, concurrent,
-        droppable, must_finish, offload, restartable, sequential, untracked,
+        Computed, Family, HandlerResult, Observer, Outcome, Run, Scope, Source, Subscription,
+        Ticket, TransformStream, Transformer, Writable, autorun, batch, concurrent, droppable,
+        must_finish, offload, restartable, sequential, untracked,
     };
     #[cfg(feature = "hydrate")]
     pub use millrace_hydrate::{Hydrate, Slot, Storage, StorageError};

@@ -56,3 +56,28 @@ fn spreadsheet_runs_only_what_a_change_reaches() {
     let lines = [summing, "420 EUR", "385 EUR", summing, "550 EUR", summing];
     assert_prints(env!("CARGO_BIN_EXE_spreadsheet"), &lines);
 }
+
+#[test]
+fn wiring_retries_shares_and_closes() {
+    let lines = [
+        "  (fetching author 1)",
+        "  (fetching author 1)",
+        "400ms: by Austen",
+        "1s: by Austen, reloading",
+        "  (fetching author 2)",
+        "1.1s: by Borges",
+        "2s: by Borges, reloading",
+        "2s: by Austen",
+        "3s: by Austen, reloading",
+        "  (fetching author 3)",
+        "3.1s: failed: entity not found",
+        "closed with its page: true",
+    ];
+    assert_prints(env!("CARGO_BIN_EXE_wiring"), &lines);
+}
+
+#[test]
+fn report_prints_the_recording_that_its_test_replays() {
+    let lines = Vec::from_iter(include_str!("report.jsonl").lines());
+    assert_prints(env!("CARGO_BIN_EXE_report"), &lines);
+}

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use member::Member;
+pub use place::grace_timers;
 use place::{Lease, Place};
 use tokio::runtime::Handle;
 

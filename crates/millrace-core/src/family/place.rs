@@ -20,6 +20,17 @@ use crate::inspect::in_present;
 use crate::source::Source;
 use crate::sync::{Guard, Lock};
 
+std::thread_local! {
+    /// Each grace timer that this thread started holds a clone.
+    static TIMERS: Arc<()> = Arc::new(());
+}
+
+/// How many of the tasks that this thread spawned are grace timers. They are no work of the app's,
+/// so a flow test neither waits for them nor takes them for a leak.
+pub fn grace_timers() -> usize {
+    TIMERS.try_with(Arc::strong_count).unwrap_or(1) - 1
+}
+
 /// Holds one source in its life. The key's next source gets a new place.
 pub(super) struct Place<T> {
     tenancy: Lock<Tenancy<T>>,
@@ -175,8 +186,9 @@ impl<K: FamilyKey, T: Source> Lease<K, T> {
         let arrivals = expiry.arrivals;
         let _entered = runtime.enter();
         let deadline = Instant::now().checked_add(self.grace);
+        let counted = TIMERS.try_with(Arc::clone);
         let timer = runtime.spawn(async move {
-            let _expires_when_dropped = expiry;
+            let _expires_when_dropped = (expiry, counted);
             match deadline {
                 Some(deadline) => sleep_until(deadline).await,
                 None => std::future::pending().await,

@@ -168,3 +168,9 @@ impl<T> Stream for Transformed<T> {
         self.0.as_mut().poll_next(cx)
     }
 }
+
+impl<T> std::fmt::Debug for Transformed<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Transformed").finish_non_exhaustive()
+    }
+}

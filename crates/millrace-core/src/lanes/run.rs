@@ -15,6 +15,20 @@ use crate::observer::Value;
 use crate::source::{State, Writable};
 
 /// Runs async work on a cubit, change notifier, store or observable, as a bloc runs its events.
+///
+/// ```
+/// # use millrace_core::*;
+/// # use millrace_state::*;
+/// # async fn fetch() -> std::io::Result<u32> { Ok(7) }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+/// let unread = Cubit::new(0);
+/// let ticket = unread.run(restartable(), |unread| async move {
+///     unread.emit(fetch().await?);
+///     Ok(())
+/// });
+/// assert_eq!((ticket.await, unread.get()), (Outcome::Done, 7));
+/// # }
+/// ```
 pub trait Run: Writable {
     /// A handle that does not keep the source open; nor do its clones.
     ///

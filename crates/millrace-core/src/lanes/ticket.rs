@@ -37,6 +37,17 @@ impl Outcome {
 }
 
 /// A future of one event's [`Outcome`]. It always resolves, and dropping it cancels nothing.
+///
+/// ```
+/// # use millrace_core::*;
+/// # use millrace_state::*;
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+/// let upload = Cubit::new(0);
+/// let ticket = upload.run(sequential(), |_| std::future::pending());
+/// ticket.cancel();
+/// assert_eq!(ticket.await, Outcome::Cancelled);
+/// # }
+/// ```
 pub struct Ticket {
     stub: Arc<Stub>,
     mailbox: Arc<dyn Control>,

@@ -10,6 +10,17 @@ pub(super) type Create<T> = Box<dyn Fn(&Scope) -> Result<T, BoxError> + Send + S
 pub(super) type Close<T> = Arc<dyn Fn(&T) + Send + Sync>;
 
 /// A service or source for [`Scope::add`]. Requests get clones, so a service is usually an `Arc`.
+///
+/// ```
+/// # use millrace_core::*;
+/// # use millrace_state::*;
+/// let page = Scope::new();
+/// page.add(Entry::source(|_| Ok(Cubit::new(0))).id("likes"))?;
+/// let likes: Cubit<i32> = page.get_with_id("likes")?;
+/// page.close();
+/// assert!(likes.is_closed());
+/// # Ok::<(), ScopeError>(())
+/// ```
 #[must_use = "an entry does nothing until it is added to a scope"]
 pub struct Entry<T> {
     pub(super) create: Create<T>,
@@ -89,5 +100,11 @@ impl<T: Clone + Send + Sync + 'static> Entry<T> {
     pub fn overriding(mut self) -> Self {
         self.is_override = true;
         self
+    }
+}
+
+impl<T> std::fmt::Debug for Entry<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Entry").finish_non_exhaustive()
     }
 }

@@ -9,6 +9,7 @@ use crate::failure::BoxError;
 #[non_exhaustive]
 pub enum ScopeError {
     /// Neither the scope nor any above it has the entry.
+    #[non_exhaustive]
     Missing {
         /// The entry's type and id.
         entry: String,
@@ -16,21 +17,25 @@ pub enum ScopeError {
         needed_by: Vec<String>,
     },
     /// The scope already has such an entry.
+    #[non_exhaustive]
     Duplicate {
         /// The entry's type and id.
         entry: String,
     },
     /// Entries need each other in order to be created.
+    #[non_exhaustive]
     Cycle {
         /// The entries, each needing the next.
         entries: Vec<String>,
     },
     /// The scope has closed.
+    #[non_exhaustive]
     Closed {
         /// The entry's type and id.
         entry: String,
     },
     /// The entry's constructor returned an error. It is tried again at the next request.
+    #[non_exhaustive]
     Failed {
         /// The entry's type and id.
         entry: String,

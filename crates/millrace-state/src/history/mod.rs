@@ -23,7 +23,7 @@ const DEFAULT_LIMIT: usize = 1000;
 /// # use millrace_core::Source;
 /// # use millrace_state::{Cubit, History};
 /// let text = Cubit::new("");
-/// let history = History::new(&text).limit(100);
+/// let history = History::new(&text).max_steps(100);
 /// text.emit("mill");
 /// text.emit("millrace");
 /// history.undo();
@@ -85,7 +85,7 @@ impl<S: State> History<S> {
 
     /// Keeps at most `steps` undos. The default is 1,000.
     #[must_use]
-    pub fn limit(self, steps: usize) -> Self {
+    pub fn max_steps(self, steps: usize) -> Self {
         self.0.recorder.edit(|timeline| {
             timeline.limit = steps;
             timeline.trim();

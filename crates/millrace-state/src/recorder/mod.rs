@@ -13,7 +13,6 @@ use std::sync::{Arc, Mutex};
 
 use capture::{Policy, copy_failure, copy_outcome};
 pub use error::RecordingError;
-#[cfg(feature = "inspect")]
 pub use log::LiveStep;
 use log::Log;
 use millrace_core::{EventInfo, Failure, Observer, Outcome, SourceInfo, SourceKind, Value};

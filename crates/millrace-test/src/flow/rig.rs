@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::task::Context;
 use std::time::Duration;
 
-use millrace_core::extend::{FakeClock, RunEnd};
+use millrace_core::extend::{FakeClock, RunEnd, grace_timers};
 use millrace_core::{ObserverGuard, observe_thread};
 use millrace_hydrate::Storage;
 use millrace_state::diff::{diff, shorten};
@@ -293,5 +293,5 @@ fn list<T>(items: &[T], line: impl Fn(&T) -> String) -> String {
 }
 
 fn alive_tasks() -> usize {
-    Handle::current().metrics().num_alive_tasks()
+    (Handle::current().metrics().num_alive_tasks()).saturating_sub(grace_timers())
 }

@@ -279,3 +279,13 @@ fn two_flows_in_one_test_share_the_clock_and_nothing_else() {
     drop(early);
     assert_eq!(late.timeline().events().len(), 1);
 }
+
+#[test]
+fn a_familys_grace_period_is_neither_work_nor_a_leak() {
+    let family = Family::new(|&key: &u8| Cubit::new(key)).grace(secs(60));
+    let flow = Flow::new(|| family.get(1));
+    flow.call(|_| drop(family.get(2)));
+    assert_eq!(flow.run_until_idle(), secs(0));
+    flow.advance(secs(60));
+    assert!(!family.contains(&2));
+}

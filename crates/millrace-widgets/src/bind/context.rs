@@ -27,7 +27,9 @@ impl ReadProvider for Cx<'_> {
     fn read<T: Clone + Send + Sync + 'static>(&self) -> T {
         match self.try_read() {
             Ok(found) => found,
-            Err(ScopeError::Missing { entry, needed_by }) => {
+            Err(ScopeError::Missing {
+                entry, needed_by, ..
+            }) => {
                 let asker = needed_by.last().map_or("this widget".into(), |asker| {
                     format!("the provider of {asker}")
                 });

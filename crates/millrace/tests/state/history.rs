@@ -49,7 +49,7 @@ fn a_dropped_equal_write_keeps_redo() {
 #[test]
 fn a_limit_bounds_the_undos() {
     let cubit = Cubit::new(0);
-    let (history, log) = (History::new(&cubit).limit(1), states(&cubit));
+    let (history, log) = (History::new(&cubit).max_steps(1), states(&cubit));
     cubit.emit(1);
     cubit.emit(2);
     history.undo();
@@ -130,7 +130,7 @@ fn a_listener_can_undo_the_write_that_it_hears() {
 #[test]
 fn writes_and_undos_from_several_threads_keep_the_steps_in_order() {
     let cubit = Cubit::new(0);
-    let history = History::new(&cubit).limit(usize::MAX);
+    let history = History::new(&cubit).max_steps(usize::MAX);
     std::thread::scope(|threads| {
         for _ in 0..3 {
             threads.spawn(|| (0..1000).for_each(|_| cubit.update(|n| *n += 1)));

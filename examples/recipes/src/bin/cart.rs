@@ -79,7 +79,7 @@ async fn main() {
     }
 
     // ANCHOR: undo
-    let history = History::new(&store).limit(50);
+    let history = History::new(&store).max_steps(50);
     store.dispatch(Action::Remove("flour"));
     history.undo();
     // ANCHOR_END: undo
