@@ -60,6 +60,7 @@ impl MaterialButton {
 
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
+    #[doc(alias("on_press", "on_pressed", "on_click"))]
     pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.ink = self.ink.on_tap(callback);
         self

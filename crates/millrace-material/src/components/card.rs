@@ -40,6 +40,7 @@ impl Card {
         /// Sets it off with a line, in place of a shadow.
         outlined() => base = styles::OUTLINED_CARD;
         /// Makes the whole card a button.
+        #[doc(alias("on_press", "on_pressed", "on_click"))]
         on_tap(callback: impl Fn(&mut EventCx) + 'static) => on_tap = Callback::plain(callback);
         /// Names that button. Its content is then read apart from it, as controls inside it need.
         label(label: impl Into<String>) => label = label.into();

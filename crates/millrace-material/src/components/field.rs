@@ -1,13 +1,8 @@
-use std::rc::Rc;
-
-use millrace_core::{Source, untracked};
 use millrace_style::*;
 use millrace_widgets::*;
 
 use super::field_frame::FieldFrame;
 use crate::setters::{forward_setters, setters, style_setter};
-
-type Validator = Rc<dyn Fn(&str) -> Result<(), String>>;
 
 /// A text field in an outline. Its label floats up once it has text or the focus.
 ///
@@ -21,14 +16,10 @@ type Validator = Rc<dyn Fn(&str) -> Result<(), String>>;
 /// ```
 pub fn outlined_field() -> MaterialField {
     MaterialField {
-        editable: editable_text(),
+        field: text_field(),
         frame: FieldFrame::default(),
         style: BoxStyler::new(),
-        controller: None,
-        initial: String::new(),
-        focus: None,
         disabled: false,
-        validator: None,
     }
 }
 
@@ -42,14 +33,10 @@ pub fn filled_field() -> MaterialField {
 /// The widget that [`outlined_field`] and [`filled_field`] make.
 #[derive(Clone)]
 pub struct MaterialField {
-    editable: EditableText,
+    field: TextField,
     frame: FieldFrame,
     style: BoxStyler,
-    controller: Option<TextController>,
-    initial: String,
-    focus: Option<FocusId>,
     disabled: bool,
-    validator: Option<Validator>,
 }
 
 impl MaterialField {
@@ -60,25 +47,25 @@ impl MaterialField {
         placeholder(text: impl Into<String>) => frame.placeholder = text.into();
         /// Adds advice under the field.
         helper(text: impl Into<String>) => frame.helper = Some(text.into());
-        /// Marks the field as invalid, and says why in place of the advice.
-        error(error: Option<String>) => frame.error = error;
         /// Puts an icon before the text.
         leading(widget: impl IntoWidget) => frame.leading = Some(widget.into_widget());
         /// Puts an icon or a button after the text.
         trailing(widget: impl IntoWidget) => frame.trailing = Some(widget.into_widget());
-        /// Keeps the text in `controller`. Without one, the field keeps its own.
-        controller(controller: &TextController) => controller = Some(controller.clone());
-        /// Sets the text that a field with no controller starts with.
-        initial_text(text: impl Into<String>) => initial = text.into();
-        /// Names the field's focus node, so that the focus can be asked for and watched.
-        focus_id(id: FocusId) => focus = Some(id);
         /// With `false`, the field takes no focus and no input, and is not checked.
         enabled(enabled: bool) => disabled = !enabled;
-        /// Checks the text, as a [`form_field`] does.
-        validator(check: impl Fn(&str) -> Result<(), String> + 'static) => validator = Some(Rc::new(check));
     }
 
-    forward_setters! { editable:
+    forward_setters! { field:
+        /// Marks the field as invalid, and says why in place of the advice.
+        error(error: Option<String>);
+        /// Keeps the text in `controller`. Without one, the field keeps its own.
+        controller(controller: &TextController);
+        /// Sets the text that a field with no controller starts with.
+        initial_text(text: impl Into<String>);
+        /// Names the field's focus node, so that the focus can be asked for and watched.
+        focus_id(id: FocusId);
+        /// Checks the text, as a [`form_field`] does.
+        validator(check: impl Fn(&str) -> Result<(), String> + 'static);
         /// Takes the focus on first appearing, unless something else has it.
         autofocus(autofocus: bool);
         /// See [`EditableText::lines`].
@@ -102,63 +89,44 @@ impl MaterialField {
     style_setter!();
 }
 
-#[allow(unreachable_pub, reason = "an associated type of a public widget")]
-pub struct FieldState {
-    own_controller: TextController,
-    own_focus: FocusId,
-    first_text: Rc<str>,
-    hovered: bool,
-}
-
-impl StatefulWidget for MaterialField {
-    type State = FieldState;
-
-    fn init(&self, _: &mut StateCx<Self>) -> FieldState {
-        let own_controller = TextController::new(&self.initial);
-        let controller = self.controller.as_ref().unwrap_or(&own_controller);
-        FieldState {
-            first_text: untracked(|| controller.text()).into(),
-            own_controller,
-            own_focus: FocusId::new(),
-            hovered: false,
-        }
-    }
-
-    fn build(&self, state: &mut FieldState, cx: &mut StateCx<Self>) -> impl IntoWidget {
-        let controller = (self.controller.as_ref().unwrap_or(&state.own_controller)).clone();
-        let id = self.focus.unwrap_or(state.own_focus);
-        let is_empty = controller.with(|value| value.text().is_empty());
-        let states = WidgetStates::NONE
-            .with(WidgetStates::HOVERED, state.hovered)
-            .with(WidgetStates::FOCUSED, cx.watch_focus(id))
-            .with(WidgetStates::DISABLED, self.disabled);
-        let editable = (self.editable.clone())
-            .controller(&controller)
-            .focus_id(id)
-            .enabled(!self.disabled);
-
-        let validator = self.validator.clone().filter(|_| !self.disabled);
-        let (checked, first_text) = (controller.clone(), state.first_text.clone());
-        let check = move || match &validator {
-            Some(validator) => checked.with(|value| validator(value.text())),
-            None => Ok(()),
-        };
-        let (frame, style) = (self.frame.clone(), self.style.clone());
-        let field = form_field(check, move |error, cx| {
-            let mut frame = frame.clone();
-            frame.error = frame.error.or(error);
-            frame.around(editable.clone(), style.clone(), states, is_empty, cx)
-        });
-        let field = field
-            .focus_id(id)
-            .on_reset(move |_| controller.set_text(&first_text));
-        let region = PointerRegion::new(field)
-            .on_hover(cx.handler_with(|state, _, over: bool| state.hovered = over));
-        match self.disabled {
-            true => region,
-            false => region.gesture(Tap::new().on_tap(move |cx| cx.request_focus(id))),
-        }
+impl StatelessWidget for MaterialField {
+    fn build(&self, _: &mut BuildCx) -> impl IntoWidget {
+        let this = self.clone();
+        stateful(
+            || false,
+            move |&hovered, cx| {
+                let on_hover = cx.handler_with(|hovered, _, over| *hovered = over);
+                let Self {
+                    field,
+                    frame,
+                    style,
+                    disabled,
+                } = this.clone();
+                let field = field
+                    .enabled(!disabled)
+                    .decorate(move |editable, status, cx| {
+                        let states = WidgetStates::NONE
+                            .with(WidgetStates::HOVERED, hovered)
+                            .with(WidgetStates::FOCUSED, status.focused)
+                            .with(WidgetStates::DISABLED, disabled);
+                        let mut frame = frame.clone();
+                        frame.error = status.error;
+                        let region = PointerRegion::new(frame.around(
+                            editable,
+                            style.clone(),
+                            states,
+                            status.is_empty,
+                            cx,
+                        ));
+                        match disabled {
+                            true => region,
+                            false => region.gesture(
+                                Tap::new().on_tap(move |cx| cx.request_focus(status.focus_id)),
+                            ),
+                        }
+                    });
+                PointerRegion::new(field).on_hover(on_hover)
+            },
+        )
     }
 }
-
-into_widget!(stateful MaterialField);

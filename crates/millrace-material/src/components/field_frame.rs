@@ -55,15 +55,15 @@ impl FieldFrame {
             false => colors::ON_SURFACE_VARIANT.into(),
         });
         let shows_placeholder = floats || self.label.is_empty();
-        let editable = editable
-            .colors(colors)
-            .label(&self.label)
-            .placeholder(if shows_placeholder {
-                self.placeholder.as_str()
-            } else {
-                ""
-            })
-            .error(self.error.clone());
+        let editable =
+            editable
+                .colors(colors)
+                .label(&self.label)
+                .placeholder(if shows_placeholder {
+                    self.placeholder.as_str()
+                } else {
+                    ""
+                });
 
         let base = if self.filled {
             styles::FILLED_FIELD

@@ -36,6 +36,7 @@ pub struct IconButton {
 impl IconButton {
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
+    #[doc(alias("on_press", "on_pressed", "on_click"))]
     pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.ink = self.ink.on_tap(callback);
         self
@@ -108,6 +109,7 @@ enum Form {
 impl FloatingButton {
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
+    #[doc(alias("on_press", "on_pressed", "on_click"))]
     pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.ink = self.ink.on_tap(callback);
         self

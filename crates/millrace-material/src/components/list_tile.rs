@@ -60,6 +60,7 @@ impl ListTile {
         /// Takes the focus on first appearing, unless something in its scope has it.
         autofocus(autofocus: bool) => autofocus = autofocus;
         /// Called for a tap, a click, Enter or Space.
+        #[doc(alias("on_press", "on_pressed", "on_click"))]
         on_tap(callback: impl Fn(&mut EventCx) + 'static) => on_tap = Callback::plain(callback);
         /// Called when a press has been held for half a second.
         on_long_press(callback: impl Fn(&mut EventCx) + 'static) => on_long_press = Callback::plain(callback);

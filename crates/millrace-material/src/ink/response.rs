@@ -115,6 +115,7 @@ impl Callbacks {
 impl InkResponse {
     setters! {
         /// Called for a tap, a click, Enter or Space.
+        #[doc(alias("on_press", "on_pressed", "on_click"))]
         on_tap(callback: impl Fn(&mut EventCx) + 'static) => on.tap = Callback::plain(callback);
         /// Called when a press starts to look like a tap.
         on_tap_down(callback: impl Fn(&mut EventCx, PointerEvent) + 'static) => on.tap_down = Callback::new(callback);

@@ -68,6 +68,7 @@ pub struct Pressable {
 impl Pressable {
     /// Called for a tap, a click, Enter or Space.
     #[must_use]
+    #[doc(alias("on_press", "on_pressed", "on_click"))]
     pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.on_tap = Callback::plain(callback);
         self

@@ -43,6 +43,7 @@ pub struct Button {
 impl Button {
     /// Called for a tap, a click, Enter or Space. Without this the button is disabled.
     #[must_use]
+    #[doc(alias("on_press", "on_pressed", "on_click"))]
     pub fn on_tap(mut self, callback: impl Fn(&mut EventCx) + 'static) -> Self {
         self.on_tap = Callback::plain(callback);
         self

@@ -12,4 +12,4 @@ pub use checkbox::{PlainCheckbox, plain_checkbox};
 pub use colors::ControlColors;
 
 pub use form::{Form, FormField, FormHandle, form, form_field};
-pub use text_field::{TextField, text_field};
+pub use text_field::{FieldStatus, TextField, text_field};

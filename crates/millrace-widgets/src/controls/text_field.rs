@@ -11,6 +11,22 @@ use crate::{
 
 type Validator = Rc<dyn Fn(&str) -> Result<(), String>>;
 
+type Decorate = dyn Fn(EditableText, FieldStatus, &mut BuildCx) -> Widget;
+
+/// What a field's [decoration](TextField::decorate) has to show.
+#[derive(Clone, PartialEq, Debug)]
+#[non_exhaustive]
+pub struct FieldStatus {
+    /// The error that was set, or else the validator's once that is due.
+    pub error: Option<String>,
+    /// Whether the field has the focus.
+    pub focused: bool,
+    /// Whether it has no text.
+    pub is_empty: bool,
+    /// Its focus node, for a press on the decoration to ask for.
+    pub focus_id: FocusId,
+}
+
 /// A plain text field: [`editable_text`](crate::editable_text) in a box, with its label above and
 /// its error below. It is as wide as it is allowed.
 ///
@@ -28,6 +44,7 @@ pub fn text_field() -> TextField {
     TextField {
         options: Options::default(),
         validator: None,
+        decorate: None,
     }
 }
 
@@ -36,6 +53,7 @@ pub fn text_field() -> TextField {
 pub struct TextField {
     options: Options,
     validator: Option<Validator>,
+    decorate: Option<Rc<Decorate>>,
 }
 
 impl TextField {
@@ -45,6 +63,26 @@ impl TextField {
     #[must_use]
     pub fn validator(mut self, check: impl Fn(&str) -> Result<(), String> + 'static) -> Self {
         self.validator = Some(Rc::new(check));
+        self
+    }
+
+    /// Replaces the box, the label and the error with whatever you put around the text.
+    ///
+    /// ```
+    /// # use millrace_widgets::*;
+    /// let field = text_field().error(Some("Taken".into())).decorate(|editable, status, _| {
+    ///     row((editable.expanded(), status.error.map(|error| text(error.to_uppercase()))))
+    /// });
+    /// assert!(Tester::new(field).has("TAKEN"));
+    /// ```
+    #[must_use]
+    pub fn decorate<W: IntoWidget>(
+        mut self,
+        build: impl Fn(EditableText, FieldStatus, &mut BuildCx) -> W + 'static,
+    ) -> Self {
+        self.decorate = Some(Rc::new(move |editable, status, cx| {
+            build(editable, status, cx).into_widget()
+        }));
         self
     }
 }
@@ -113,10 +151,21 @@ impl StatefulWidget for TextField {
             Some(validator) => checked.with(|value| validator(value.text())),
             None => Ok(()),
         };
+        let (decorate, shown) = (self.decorate.clone(), controller.clone());
         form_field(check, move |error, cx| {
             let mut options = options.clone();
             options.error = options.error.or(error);
-            look(options, cx.watch_focus(id), ControlColors::of(cx))
+            let focused = cx.watch_focus(id);
+            let Some(decorate) = &decorate else {
+                return look(options, focused, ControlColors::of(cx)).into_widget();
+            };
+            let status = FieldStatus {
+                error: options.error.clone(),
+                focused,
+                is_empty: shown.with(|value| value.text().is_empty()),
+                focus_id: id,
+            };
+            decorate(EditableText::with(options), status, cx)
         })
         .focus_id(id)
         .on_reset(move |_| controller.set_text(&first_text))

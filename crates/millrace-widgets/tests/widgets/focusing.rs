@@ -276,6 +276,7 @@ fn a_touch_hides_focus_highlights_and_a_key_shows_them() {
     tester.tap("true");
     assert_eq!(tester.texts(), ["false"]);
     tester.press_key('x');
+    assert_eq!(tester.texts(), ["true"]);
     tester.call("true", |cx| cx.unfocus());
     assert_eq!(tester.texts(), ["false"]);
 }

@@ -329,3 +329,36 @@ fn a_window_with_no_area_draws_nothing_and_keeps_its_state() {
     assert_eq!(logged(), "a.dependencies a.build");
     assert_eq!(tester.texts(), ["300"]);
 }
+
+#[test]
+fn a_frame_reports_each_pass_as_a_time_and_as_a_span() {
+    use std::cell::RefCell;
+
+    use tracing::span::{Attributes, Id};
+    use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+
+    thread_local!(static SPANS: RefCell<Vec<&'static str>> = RefCell::default());
+
+    struct SpanNames;
+
+    impl<S: tracing::Subscriber> Layer<S> for SpanNames {
+        fn on_new_span(&self, span: &Attributes<'_>, _: &Id, _: Context<'_, S>) {
+            SPANS.with_borrow_mut(|names| names.push(span.metadata().name()));
+        }
+    }
+
+    // A global subscriber, as a scoped one races with other tests over tracing's call-site cache.
+    tracing::subscriber::set_global_default(tracing_subscriber::registry().with(SpanNames))
+        .unwrap();
+    let mut tester = Tester::new(text("before"));
+    tracing::callsite::rebuild_interest_cache();
+    SPANS.take();
+    tester.ui().set_app(text("after"));
+    let stats = tester.frame();
+    assert_eq!(SPANS.take(), ["frame", "build", "layout", "paint"]);
+    assert!(
+        [stats.build, stats.layout, stats.paint]
+            .iter()
+            .all(|time| !time.is_zero())
+    );
+}
