@@ -239,6 +239,13 @@ fn a_border_has_a_width_for_each_side() {
                     .map(|(x, y)| pixel(&tester, x, y));
             assert_eq!([thick, bottom], [RED; 2]);
             assert_eq!([bare, top, middle], [Color::WHITE; 3]);
+            let picture = tester.screenshot();
+            let mut bare_corner = (0..400).map(|index| {
+                picture
+                    .pixel(bare_x.min(80) + index % 20, index / 20)
+                    .unwrap()
+            });
+            assert!(bare_corner.all(|pixel| pixel.g > 245));
         }
     }
 }

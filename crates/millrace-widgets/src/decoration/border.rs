@@ -1,5 +1,5 @@
+use millrace_tree::render::RoundedRect;
 use millrace_tree::render::kurbo::Shape as _;
-use millrace_tree::render::{RoundedRect, Shape};
 use millrace_tree::{Canvas, Color, Insets, Rect, TextDirection};
 
 use crate::{Edges, lerp_fields};
@@ -63,7 +63,10 @@ impl Border {
             corner(radii.bottom_left, bottom, left),
         ));
         let mut band = outer.to_path(0.05);
-        band.extend(inner.path_elements(0.05));
-        canvas.fill(Shape::even_odd(band), self.color);
+        band.extend(inner.to_path(0.05).reverse_subpaths());
+        // The inside of a pill has less room for its corners, and so may stick out.
+        canvas.push_clip(outer);
+        canvas.fill(band, self.color);
+        canvas.pop();
     }
 }
