@@ -16,6 +16,8 @@
 mod accessibility;
 mod app;
 #[cfg(target_os = "linux")]
+mod appearance;
+#[cfg(target_os = "linux")]
 mod bare_x11;
 mod clipboard;
 mod control;

@@ -27,6 +27,8 @@ pub(crate) struct Window {
     adapter: Adapter,
     native: Arc<winit::window::Window>,
     mirror: Mirror,
+    #[cfg(target_os = "linux")]
+    appearance: crate::appearance::Appearance,
     input: Input,
     cursor: Cursor,
     text_input: Option<TextInput>,
@@ -44,6 +46,9 @@ impl Window {
         proxy: EventLoopProxy<Message>,
         session: &mut Session,
     ) -> Result<Self, AppError> {
+        #[cfg(target_os = "linux")]
+        let appearance =
+            crate::appearance::Appearance::follow(crate::WindowControl::new(proxy.clone()));
         let settings = &session.settings;
         let mut attributes = winit::window::Window::default_attributes()
             .with_title(without_nul(&settings.title))
@@ -62,6 +67,8 @@ impl Window {
             adapter: Adapter::with_event_loop_proxy(event_loop, &native, proxy),
             native,
             mirror: Mirror::default(),
+            #[cfg(target_os = "linux")]
+            appearance,
             input: Input::default(),
             cursor: Cursor::Default,
             text_input: None,
@@ -75,6 +82,8 @@ impl Window {
         session.with_ui(|ui| {
             ui.set_clipboard(SystemClipboard::default());
             ui.update_window(|info| info.dark = window.native.theme() == Some(Theme::Dark));
+            #[cfg(target_os = "linux")]
+            window.appearance.apply_first(ui);
         });
         session.start()?;
         window.native.set_visible(true);
@@ -111,6 +120,8 @@ impl Window {
     /// Does the work that is due, and returns when there will be more.
     pub(crate) fn prepare_to_wait(&mut self, session: &mut Session) -> Option<Instant> {
         let (needs_frame, timer, cursor, text_input) = session.with_ui(|ui| {
+            #[cfg(target_os = "linux")]
+            self.appearance.apply_changes(ui);
             ui.poll();
             let timer = ui.next_deadline().map(Instant::from);
             (ui.needs_frame(), timer, ui.cursor(), ui.text_input())

@@ -1,5 +1,7 @@
 //! Apps run headless, in child processes that are signalled, and in windows under Xvfb.
 
+#[cfg(target_os = "linux")]
+mod appearance;
 mod book;
 #[cfg(target_os = "linux")]
 mod child;

@@ -116,5 +116,8 @@ pub(crate) fn without_display(command: &mut Command) -> &mut Command {
     ] {
         command.env_remove(name);
     }
-    command.env("LC_ALL", "C.UTF-8")
+    // Merely unset, the address of the session bus would be guessed.
+    command
+        .env("DBUS_SESSION_BUS_ADDRESS", "none")
+        .env("LC_ALL", "C.UTF-8")
 }
