@@ -5,11 +5,18 @@ use std::panic::Location;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::observer::{self, LocalObservers};
+use crate::observer::{self, LocalObservers, Observer};
 
 /// Identifies a source within this process. Its handles all have the same id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SourceId(u64);
+
+impl SourceId {
+    pub(crate) fn unique() -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT_ID.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 impl fmt::Display for SourceId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -41,14 +48,14 @@ pub enum SourceKind {
     Stream,
 }
 
-/// A source's id, kind, name and place of creation. Cheap to clone; it keeps no source alive.
+/// A source's id, kind, name and place of creation. Cheap to clone; a clone keeps neither the
+/// source nor its observers alive.
 ///
 /// It displays as its name, or else as in `Cubit<i32> (src/main.rs:12)`.
-#[derive(Clone)]
 pub struct SourceInfo {
     facts: Arc<Facts>,
-    /// Whether it has an observer of its own, at hand without following the pointer.
-    has_observer: bool,
+    /// A clone has none, or an observer that kept one would own itself. See [`Self::share`].
+    observers: Option<Arc<LocalObservers>>,
     /// Set for a hidden part of another source, whose changes that source tells, and for one that
     /// is made only to show the past.
     is_muted: bool,
@@ -60,41 +67,71 @@ struct Facts {
     type_name: &'static str,
     location: &'static Location<'static>,
     name: OnceLock<Box<str>>,
-    observers: LocalObservers,
+    selected_from: Option<Arc<Facts>>,
+}
+
+/// Selections can chain deeper than the stack.
+impl Drop for Facts {
+    fn drop(&mut self) {
+        let mut next = self.selected_from.take();
+        while let Some(mut facts) = next.and_then(Arc::into_inner) {
+            next = facts.selected_from.take();
+        }
+    }
 }
 
 impl SourceInfo {
     /// Describes a source made by the caller, watched by this thread's observer.
     #[track_caller]
     pub(crate) fn new(kind: SourceKind, type_name: &'static str) -> Self {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        Self::describe(kind, type_name, None)
+    }
+
+    /// Describes a `T` that the caller selects from this source.
+    #[track_caller]
+    pub(crate) fn selection<T>(&self) -> Self {
+        let whole = Some(self.facts.clone());
+        Self::describe(SourceKind::Computed, std::any::type_name::<T>(), whole)
+    }
+
+    #[track_caller]
+    fn describe(kind: SourceKind, type_name: &'static str, whole: Option<Arc<Facts>>) -> Self {
         let facts = Arc::new(Facts {
-            id: SourceId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
+            id: SourceId::unique(),
             kind,
             type_name,
             location: Location::caller(),
             name: OnceLock::new(),
-            observers: LocalObservers::here(),
+            selected_from: whole,
         });
-        let has_observer = facts.observers.iter().next().is_some();
+        let observers = LocalObservers::here();
+        let has_observer = observers.iter().next().is_some();
         Self {
-            has_observer,
+            observers: has_observer.then(|| Arc::new(observers)),
             is_muted: crate::inspect::is_in_past(),
             facts,
+        }
+    }
+
+    /// A clone that can tell the source's own observers, for the parts of the source itself.
+    pub(crate) fn share(&self) -> Self {
+        Self {
+            observers: self.observers.clone(),
+            ..self.clone()
         }
     }
 
     pub(crate) fn for_errors_only(&self) -> Self {
         Self {
             is_muted: true,
-            ..self.clone()
+            ..self.share()
         }
     }
 
     /// Whether anyone is to be told what the source does.
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
-        (self.has_observer || observer::process_is_observed()) && !self.is_muted
+        (self.observers.is_some() || observer::process_is_observed()) && !self.is_muted
     }
 
     /// The source's id.
@@ -124,14 +161,34 @@ impl SourceInfo {
         }
     }
 
+    /// The source that this one is a selection, a field or a key of.
+    #[doc(hidden)]
+    pub fn selected_from(&self) -> Option<Self> {
+        Some(Self {
+            facts: self.facts.selected_from.clone()?,
+            observers: None,
+            is_muted: true,
+        })
+    }
+
     pub(crate) fn set_name(&self, name: String) {
         // The first name stays: observers may already have used it.
         let _ = self.facts.name.set(name.into());
     }
 
     #[inline]
-    pub(crate) fn own_observers(&self) -> &LocalObservers {
-        &self.facts.observers
+    pub(crate) fn own_observers(&self) -> impl Iterator<Item = &Arc<dyn Observer>> {
+        self.observers.iter().flat_map(|observers| observers.iter())
+    }
+}
+
+impl Clone for SourceInfo {
+    fn clone(&self) -> Self {
+        Self {
+            facts: self.facts.clone(),
+            observers: None,
+            is_muted: self.is_muted,
+        }
     }
 }
 

@@ -313,7 +313,8 @@ impl<'a, S: State> Origin<'a, S> {
     fn subscribe_from(&self, make: impl FnOnce(Held<S>) -> Callback<S>) -> Subscription {
         match self.feed() {
             (cell, None) => cell.subscribe(make),
-            (cell, Some(mirror)) => cell.subscribe(make).keeping(mirror),
+            // The listener owns the mirror, so even a detached one lets go of it at the close.
+            (cell, Some(mirror)) => cell.subscribe(|state| make(state).keeping(mirror.clone())),
         }
     }
 }

@@ -42,11 +42,6 @@ impl Subscription {
         }
     }
 
-    pub(crate) fn keeping(mut self, part: impl Send + Sync + 'static) -> Self {
-        self.kept = Some(Box::new(part));
-        self
-    }
-
     /// Lets a listener run until its source closes, or a reaction until the process ends.
     pub fn detach(mut self) {
         self.listener = None;

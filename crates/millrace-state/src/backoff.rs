@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::time::Duration;
 
-use millrace_core::BoxError;
+use millrace_core::{BoxError, Failure};
 
 /// How often to try again after a failure, and how long to wait first.
 ///
@@ -69,14 +69,14 @@ impl Backoff {
         self
     }
 
-    /// Gives up at once on an `E`, boxed or not, of which `is_hopeless` is true: a "not found", say.
+    /// Gives up at once on an `E` of which `is_hopeless` is true: a "not found", say. It may be
+    /// boxed, or in the [`Failure`] that another query gave.
     pub fn give_up_on<E: Error + 'static>(
         mut self,
         is_hopeless: impl Fn(&E) -> bool + Send + Sync + 'static,
     ) -> Self {
         self.hopeless.push(Arc::new(move |error| {
-            let boxed = || error.downcast_ref::<BoxError>()?.downcast_ref();
-            (error.downcast_ref().or_else(boxed)).is_some_and(&is_hopeless)
+            as_error(error).is_some_and(&is_hopeless)
         }));
         self
     }
@@ -114,6 +114,15 @@ impl Backoff {
         let thousandths = RandomState::new().hash_one(()) % 500;
         wait - wait / 1000 * thousandths as u32
     }
+}
+
+/// The `E` that `error` is or holds: in a box, or in the failure of a query or a ticket.
+fn as_error<E: Error + 'static>(error: &dyn Any) -> Option<&E> {
+    let boxed = error.downcast_ref::<BoxError>();
+    let failure = (error.downcast_ref::<Failure>()).or_else(|| boxed?.downcast_ref());
+    (error.downcast_ref())
+        .or_else(|| boxed?.downcast_ref())
+        .or_else(|| failure?.downcast_ref())
 }
 
 impl fmt::Debug for Backoff {

@@ -20,7 +20,7 @@ pub(crate) enum Callback<S> {
     State(OnState<S>),
     Effect(Box<(TypeId, OnEffect)>),
     /// Never called: it is dropped when the cell closes.
-    UntilClose(#[expect(dead_code, reason = "held for its destructor")] Box<dyn Send>),
+    UntilClose(Box<dyn Send>),
 }
 
 impl<S> Callback<S> {
@@ -31,6 +31,28 @@ impl<S> Callback<S> {
     pub(crate) fn effect<E: 'static>(mut listener: impl FnMut(&E) + Send + 'static) -> Self {
         let typed = move |effect: &dyn Any| effect.downcast_ref().map_or((), &mut listener);
         Self::Effect(Box::new((TypeId::of::<E>(), Box::new(typed))))
+    }
+
+    /// The same callback, which also owns `part`.
+    pub(crate) fn keeping(self, part: impl Send + 'static) -> Self
+    where
+        S: 'static,
+    {
+        match self {
+            Self::State(mut listener) => Self::state(move |state, note| {
+                let _owned = &part;
+                listener(state, note);
+            }),
+            Self::Effect(effect) => {
+                let (kind, mut listener) = *effect;
+                let owning = move |effect: &dyn Any| {
+                    let _owned = &part;
+                    listener(effect);
+                };
+                Self::Effect(Box::new((kind, Box::new(owning))))
+            }
+            Self::UntilClose(guard) => Self::UntilClose(Box::new((guard, part))),
+        }
     }
 
     pub(super) fn effect_type(&self) -> Option<TypeId> {

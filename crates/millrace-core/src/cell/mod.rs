@@ -193,7 +193,7 @@ impl<S: State> StateCell<S> {
             select(&state)
         };
         // Observers hear of the whole, and not of each part that is read.
-        let info = SourceInfo::new(SourceKind::Computed, std::any::type_name::<T>());
+        let info = self.source_info().selection::<T>();
         Computed::build(
             info.for_errors_only(),
             compute,

@@ -17,6 +17,7 @@ use tokio::runtime::Handle;
 
 use crate::agenda;
 use crate::graph::{keep_while_tracked, untracked};
+use crate::info::SourceId;
 use crate::inspect::is_in_past;
 use crate::observer::LocalObservers;
 use crate::source::Source;
@@ -49,25 +50,31 @@ impl<K: Clone + Debug + Hash + Eq + Send + Sync + 'static> FamilyKey for K {}
 pub struct Family<K: FamilyKey, T: Source, E = Infallible> {
     register: Arc<Register<K, T>>,
     create: Create<K, T, E>,
-    grace: Duration,
 }
 
 type Create<K, T, E> = Arc<dyn Fn(&K) -> Result<T, E> + Send + Sync>;
 
+type Places<K, T> = HashMap<Arc<K>, Arc<Place<K, T>>>;
+
 struct Register<K: FamilyKey, T: Source> {
-    places: Lock<HashMap<K, Arc<Place<T>>>>,
+    /// Keys and sources are shared, so that no clone or destructor of a user's runs under a lock.
+    places: Lock<Places<K, T>>,
+    grace: Lock<Duration>,
+    /// What a loop of removals is counted under, as each is of another source.
+    id: SourceId,
     /// Members are created on any thread, but belong where the family does.
     observers: LocalObservers,
     runtime: Option<Handle>,
 }
 
 impl<K: FamilyKey, T: Source> Family<K, T> {
-    /// A family whose sources `create` makes. It runs untracked, and may ask for other keys.
+    /// A family whose sources `create` makes. It runs untracked, and may ask for other keys. On a
+    /// plain thread it has the runtime that the family was created in.
     pub fn new(create: impl Fn(&K) -> T + Send + Sync + 'static) -> Self {
         Self::try_new(move |key| Ok(create(key)))
     }
 
-    /// The source for `key`, created now if there is none or if it has been closed.
+    /// The source for `key`, created now if there is none or if it has been closed since it was.
     ///
     /// # Panics
     ///
@@ -85,11 +92,12 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
         Self {
             register: Arc::new(Register {
                 places: Lock::default(),
+                grace: Lock::default(),
+                id: SourceId::unique(),
                 observers: LocalObservers::here(),
                 runtime: Handle::try_current().ok(),
             }),
             create: Arc::new(create),
-            grace: Duration::ZERO,
         }
     }
 
@@ -99,8 +107,8 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
     /// wait needs a tokio runtime, where the family was created or where the user leaves; with
     /// none, the source closes at once and its observer is told.
     #[must_use]
-    pub fn grace(mut self, grace: Duration) -> Self {
-        self.grace = grace;
+    pub fn grace(self, grace: Duration) -> Self {
+        *self.register.grace.lock() = grace;
         self
     }
 
@@ -113,44 +121,51 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
     pub fn try_get(&self, key: K) -> Result<Member<T>, E> {
         let create = || {
             let _observing = self.register.observers.clone().install();
+            let runtime = self.register.runtime.as_ref();
+            let _entered = runtime
+                .filter(|_| Handle::try_current().is_err())
+                .map(Handle::enter);
             untracked(|| (self.create)(&key))
         };
         if is_in_past() {
-            let present = self.register.place(&key).and_then(|place| place.source());
+            let present = self.register.source(&key).map(Arc::unwrap_or_clone);
             return Ok(Member::new(present.map_or_else(create, Ok)?, None));
         }
         // Listeners that the creation sets off may ask for this key, so they wait until it is over.
         let _hold = agenda::hold();
-        let (source, lease) = Lease::take(&self.register, &key, self.grace, create)?;
+        let (source, lease) = Lease::take(&self.register, &key, create)?;
         let lease = Arc::new(lease);
         keep_while_tracked(lease.clone());
-        Ok(Member::new(source, Some(lease)))
+        Ok(Member::new(T::clone(&source), Some(lease)))
     }
 
     /// Whether `key` has a source just now. This creates none, and is not tracked.
     pub fn contains(&self, key: &K) -> bool {
-        let source = self.register.place(key).and_then(|place| place.source());
-        source.is_some_and(|source| !source.is_closed())
+        (self.register.source(key)).is_some_and(|source| !source.is_closed())
     }
 
     /// Closes `key`'s source now, whoever uses it. Tracked readers run again, and get a new one.
     pub fn remove(&self, key: &K) {
         if let Some(place) = self.register.place(key).filter(|_| !is_in_past()) {
-            self.register.vacate(key, &place, |_| true);
+            self.register.vacate(&place, |_| true);
         }
     }
 
     /// [Removes](Self::remove) every source, as at a sign-out.
     pub fn clear(&self) {
         let _hold = agenda::hold();
-        let keys: Vec<K> = self.register.places.lock().keys().cloned().collect();
+        let keys: Vec<Arc<K>> = self.register.places.lock().keys().cloned().collect();
         keys.iter().for_each(|key| self.remove(key));
     }
 }
 
 impl<K: FamilyKey, T: Source> Register<K, T> {
-    fn place(&self, key: &K) -> Option<Arc<Place<T>>> {
+    fn place(&self, key: &K) -> Option<Arc<Place<K, T>>> {
         self.places.lock().get(key).cloned()
+    }
+
+    fn source(&self, key: &K) -> Option<Arc<T>> {
+        self.place(key)?.source()
     }
 }
 
@@ -158,8 +173,8 @@ impl<K: FamilyKey, T: Source> Register<K, T> {
 impl<K: FamilyKey, T: Source> Drop for Register<K, T> {
     fn drop(&mut self) {
         let places = std::mem::take(&mut *self.places.lock());
-        for (key, place) in &places {
-            self.vacate(key, place, |_| true);
+        for place in places.values() {
+            self.vacate(place, |_| true);
         }
     }
 }
@@ -169,7 +184,6 @@ impl<K: FamilyKey, T: Source, E> Clone for Family<K, T, E> {
         Self {
             register: self.register.clone(),
             create: self.create.clone(),
-            grace: self.grace,
         }
     }
 }

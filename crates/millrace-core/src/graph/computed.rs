@@ -57,7 +57,8 @@ impl<T: State + PartialEq> Computed<T> {
     /// Derives a value with `compute`, which does not run until the value is read.
     #[track_caller]
     pub fn new(compute: impl FnMut() -> T + Send + 'static) -> Self {
-        Self::build(Self::new_info(), compute, None)
+        let info = SourceInfo::new(SourceKind::Computed, std::any::type_name::<T>());
+        Self::build(info, compute, None)
     }
 
     #[track_caller]
@@ -67,15 +68,10 @@ impl<T: State + PartialEq> Computed<T> {
     ) -> Self {
         let upstream = Box::new(source.clone());
         Self::build(
-            Self::new_info(),
+            source.info().selection::<T>(),
             move || source.with(&mut select),
             Some(upstream),
         )
-    }
-
-    #[track_caller]
-    fn new_info() -> SourceInfo {
-        SourceInfo::new(SourceKind::Computed, std::any::type_name::<T>())
     }
 
     pub(crate) fn build(
@@ -87,7 +83,7 @@ impl<T: State + PartialEq> Computed<T> {
         let formula = Formula {
             compute,
             last: None,
-            info: info.clone(),
+            info: info.share(),
         };
         let details = Details {
             info: Some(info.clone()),

@@ -94,7 +94,7 @@ impl<T: State> Computed<T> {
         let value = untracked(|| self.read());
         let cell = StateCell::new(info.for_errors_only(), value, Some(self.shared.equal));
         let (computed, copy) = (self.clone(), cell.unowned());
-        let copier = Reaction::new(info.clone(), move || {
+        let copier = Reaction::new(info.share(), move || {
             if !copy.has_closed() {
                 copy.replace_held(computed.read());
             }

@@ -17,7 +17,7 @@ impl SourceInfo {
     fn tell_each(&self, tell: &mut dyn FnMut(&dyn Observer)) {
         let of_process = install::of_process();
         let of_process = of_process.iter().flat_map(|observers| observers.iter());
-        for observer in self.own_observers().iter().chain(of_process) {
+        for observer in self.own_observers().chain(of_process) {
             // The panic hook has shown an observer's own panic; there is nobody else to tell.
             let _ = catch(|| untracked(|| tell(&**observer)));
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Scope;
-use crate::failure::BoxError;
+use crate::failure::{BoxError, catch};
 use crate::source::Source;
 
 pub(super) type Create<T> = Box<dyn Fn(&Scope) -> Result<T, BoxError> + Send + Sync>;
@@ -89,9 +89,15 @@ impl<T: Clone + Send + Sync + 'static> Entry<T> {
         self
     }
 
-    /// Calls `close` with what the scope created, when the scope closes.
+    /// Calls `close` with what the scope created, when the scope closes: before any callback that
+    /// was given earlier, and before a source is closed.
     pub fn on_close(mut self, close: impl Fn(&T) + Send + Sync + 'static) -> Self {
-        self.close = Some(Arc::new(close));
+        let earlier = self.close.take();
+        self.close = Some(Arc::new(move |instance| {
+            // The panic hook has shown a panic; the source must still close.
+            drop(catch(|| close(instance)));
+            earlier.iter().for_each(|close| close(instance));
+        }));
         self
     }
 

@@ -231,7 +231,7 @@ impl Scope {
         }
         instance.creator.take();
         drop(instance);
-        let created = catch(|| self.create(slot).map(Arc::new));
+        let created = catch(|| self.adopt(slot, self.create(slot)?));
         let mut instance = slot.instance.lock();
         instance.creator.release();
         if let Ok(Ok(value)) = &created {
@@ -240,6 +240,16 @@ impl Scope {
         drop(instance);
 
         let value = created.unwrap_or_else(|payload| std::panic::resume_unwind(payload))?;
+        Ok(T::clone(&value))
+    }
+
+    /// Lists a new instance for teardown before another thread can build on it and be listed first.
+    fn adopt<T: Send + Sync + 'static>(
+        &self,
+        slot: &Slot<T>,
+        value: T,
+    ) -> Result<Arc<T>, ScopeError> {
+        let value = Arc::new(value);
         let (kept, close) = (value.clone(), slot.entry.close.clone());
         let teardown = move || close.into_iter().for_each(|close| close(&kept));
         let mut inner = self.0.inner.lock();
@@ -249,8 +259,7 @@ impl Scope {
             return Err(ScopeError::Closed { entry: slot.name() });
         }
         inner.teardowns.push(Box::new(teardown));
-        drop(inner);
-        Ok(T::clone(&value))
+        Ok(value)
     }
 
     fn create<T>(&self, slot: &Slot<T>) -> Result<T, ScopeError> {

@@ -10,7 +10,8 @@ use std::time::Duration;
 
 use futures::FutureExt;
 use millrace_core::{
-    BoxError, Failure, FailureKind, Origin, Source, SourceKind, State, StateCell, untracked,
+    BoxError, Failure, FailureKind, Origin, Source, SourceKind, State, StateCell, Writable,
+    untracked,
 };
 use runs::Runs;
 pub use state::QueryState;
@@ -49,7 +50,8 @@ impl<T: State + PartialEq> Query<T> {
     /// Starts fetching. Each run is given a clone of `inputs`: the sources and services that it
     /// needs, as a tuple if there are several.
     ///
-    /// An error becomes the state, and is not reported to the observer. A panic is both.
+    /// An error becomes the state, and is not reported to the observer. A panic is both. Every run
+    /// is on this runtime; once that has shut down, each is a [`Closed`](FailureKind::Closed) error.
     ///
     /// # Panics
     ///
@@ -76,13 +78,15 @@ impl<T: State + PartialEq> Query<T> {
         I: Clone + Send + Sync + 'static,
         F: Future<Output = Result<T, BoxError>> + Send + 'static,
     {
-        assert!(
-            tokio::runtime::Handle::try_current().is_ok(),
-            "a query starts fetching at once, but no tokio runtime is in reach. Create it inside \
-             one (as under #[tokio::main]), or while a `runtime.enter()` guard lives."
-        );
+        let Ok(runtime) = tokio::runtime::Handle::try_current() else {
+            panic!(
+                "a query starts fetching at once, but no tokio runtime is in reach. Create it inside \
+                 one (as under #[tokio::main]), or while a `runtime.enter()` guard lives."
+            );
+        };
         let loading = QueryState::Loading { previous: None };
-        let cell = StateCell::comparing::<T>(SourceKind::Query, loading);
+        // Whoever writes an input does not know of the query, and its runtime may not last.
+        let cell = StateCell::comparing::<T>(SourceKind::Query, loading).on_runtime(&runtime);
         let fetch = Box::new(move || fetch(inputs.clone()).boxed());
         let owned = Runs::new(cell.unowned(), Location::caller(), backoff, fetch);
         let runs = Arc::downgrade(&owned);

@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, Location, resume_unwind};
 use std::pin::pin;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use futures::FutureExt;
@@ -11,7 +11,7 @@ use futures::future::BoxFuture;
 use millrace_core::extend::{hold_callbacks, is_in_past};
 use millrace_core::{
     BoxError, Failure, FailureKind, HandlerResult, Run, Source, State, StateCell, Tracker,
-    restartable,
+    restartable, untracked,
 };
 
 use super::QueryState;
@@ -27,6 +27,8 @@ pub(super) struct Runs<T: State> {
     /// Counts restarts. It changes only inside the cell's `update`, where results check it too, so
     /// a run that ends on one thread cannot publish after a restart on another.
     round: AtomicU64,
+    /// How many runs are queued or running. It rises before the state turns to loading.
+    unfinished: AtomicUsize,
     /// What the newest run has read, last. Until it ends, the two before it are kept as well: they
     /// hold the family members that it is likely to ask for again.
     readings: Mutex<Vec<Arc<Tracker>>>,
@@ -45,6 +47,7 @@ impl<T: State + PartialEq> Runs<T> {
             backoff,
             fetch,
             round: AtomicU64::new(0),
+            unfinished: AtomicUsize::new(0),
             readings: Mutex::default(),
         })
     }
@@ -54,17 +57,20 @@ impl<T: State + PartialEq> Runs<T> {
             return;
         }
         hold_callbacks(|| {
+            let unfinished = Unfinished::run_of(self);
             self.cell.update(|state| {
                 self.round.fetch_add(1, Ordering::Relaxed);
                 let previous = state.take_data();
                 *state = QueryState::Loading { previous };
             });
-            let runs = self.clone();
-            (self.cell).run_from(self.site, restartable(), |_| runs.run());
+            (self.cell).run_from(self.site, restartable(), |_| async move {
+                let run = unfinished;
+                run.0.run().await
+            });
         });
     }
 
-    async fn run(self: Arc<Self>) -> HandlerResult {
+    async fn run(self: &Arc<Self>) -> HandlerResult {
         // Read as the run starts: restarts on two threads may queue their runs in either order.
         let round = self.round.load(Ordering::Relaxed);
         let reading = self.begin_reading(round);
@@ -120,6 +126,38 @@ impl<T: State + PartialEq> Runs<T> {
                 let mut readings = lock(&self.readings);
                 let newest = readings.len() - 1;
                 earlier.extend(readings.drain(..newest));
+            }
+        });
+    }
+}
+
+/// One run, from its queueing to its end. If the last is lost with its runtime, it leaves an error,
+/// as nothing else would end the loading.
+struct Unfinished<T: State>(Arc<Runs<T>>);
+
+impl<T: State> Unfinished<T> {
+    fn run_of(runs: &Arc<Runs<T>>) -> Self {
+        runs.unfinished.fetch_add(1, Ordering::Relaxed);
+        Self(runs.clone())
+    }
+}
+
+impl<T: State> Drop for Unfinished<T> {
+    fn drop(&mut self) {
+        let (cell, unfinished) = (&self.0.cell, &self.0.unfinished);
+        if unfinished.fetch_sub(1, Ordering::AcqRel) > 1
+            || cell.is_closed()
+            || !untracked(|| cell.with(QueryState::is_loading))
+        {
+            return;
+        }
+        cell.update(|state| {
+            if state.is_loading() && unfinished.load(Ordering::Relaxed) == 0 {
+                let message = "the query cannot fetch, as it is closing or its tokio runtime has shut \
+                               down. Create it in a runtime that outlives it.";
+                let error = Failure::new(FailureKind::Closed, message);
+                let previous = state.take_data();
+                *state = QueryState::Error { error, previous };
             }
         });
     }

@@ -24,6 +24,8 @@ pub(super) struct Policy {
     pub(super) encoders: Vec<Encode>,
     #[cfg(feature = "inspect")]
     pub(super) keeps_states: bool,
+    #[cfg(feature = "inspect")]
+    pub(super) on_step: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
 impl Policy {
@@ -31,8 +33,11 @@ impl Policy {
         self.left_out.iter().any(|chosen| chosen(source))
     }
 
+    /// A selection is a copy of its source's data, so it is as secret as that is.
     pub(super) fn hides(&self, source: &SourceInfo) -> bool {
-        self.hidden.iter().any(|chosen| chosen(source))
+        let is_hidden = |source: &SourceInfo| self.hidden.iter().any(|chosen| chosen(source));
+        let mut wholes = std::iter::successors(source.selected_from(), SourceInfo::selected_from);
+        is_hidden(source) || wholes.any(|whole| is_hidden(&whole) || self.leaves_out(&whole))
     }
 
     pub(super) fn keep(&self, source: &SourceInfo, value: Value<'_>) -> RecordedValue {

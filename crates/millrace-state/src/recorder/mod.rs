@@ -24,7 +24,7 @@ use crate::lock;
 
 /// An [`Observer`] that keeps one ordered, bounded log of what its sources do.
 ///
-/// Clones share the log. Choose what it leaves out before you clone or set it.
+/// Clones share the log and the settings. Choose what it leaves out before you set it.
 ///
 /// ```
 /// # use millrace_core::{Source, observe_thread};
@@ -40,20 +40,16 @@ use crate::lock;
 /// ```
 #[derive(Clone)]
 pub struct Recorder {
-    policy: Policy,
+    policy: Arc<Mutex<Arc<Policy>>>,
     log: Arc<Mutex<Log>>,
-    #[cfg(feature = "inspect")]
-    on_step: Option<Arc<dyn Fn() + Send + Sync>>,
 }
 
 impl Recorder {
     /// A recorder that keeps the newest 10,000 steps, or fewer if their text passes 16 MiB.
     pub fn new() -> Self {
         Self {
-            policy: Policy::default(),
+            policy: Arc::default(),
             log: Arc::new(Mutex::new(Log::new())),
-            #[cfg(feature = "inspect")]
-            on_step: None,
         }
     }
 
@@ -73,44 +69,41 @@ impl Recorder {
 
     /// Keeps each event or state of type `T` as JSON too, so that it can be replayed.
     #[must_use]
-    pub fn replayable<T: Serialize + 'static>(mut self) -> Self {
-        self.policy.encoders.push(capture::encode::<T>);
-        self
+    pub fn replayable<T: Serialize + 'static>(self) -> Self {
+        self.choose(|policy| policy.encoders.push(capture::encode::<T>))
     }
 
-    /// Leaves out the chosen sources altogether.
+    /// Leaves out the chosen sources altogether, and the values of what is selected from them.
     ///
     /// A step is left out if its source is chosen when it happens, or when the recording is taken.
     /// So one that comes before `named` is judged by both names.
     #[must_use]
     pub fn without_sources(
-        mut self,
+        self,
         is_chosen: impl Fn(&SourceInfo) -> bool + Send + Sync + 'static,
     ) -> Self {
-        self.policy.left_out.push(Arc::new(is_chosen));
-        self
+        self.choose(|policy| policy.left_out.push(Arc::new(is_chosen)))
     }
 
     /// Records what the chosen sources do, but not their states, the fields of their events, their
     /// lane keys, their effects or the messages of their errors.
     ///
-    /// A computed value or a query that copies their data is another source: choose it too.
+    /// The same goes for what is selected from them. Any other computed value, or a query, that
+    /// copies their data is another source: choose it too. The names of their events are kept.
     #[must_use]
     pub fn without_values(
-        mut self,
+        self,
         is_chosen: impl Fn(&SourceInfo) -> bool + Send + Sync + 'static,
     ) -> Self {
-        self.policy.hidden.push(Arc::new(is_chosen));
-        self
+        self.choose(|policy| policy.hidden.push(Arc::new(is_chosen)))
     }
 
     /// Leaves out the value of each state, event or effect that is a `T`.
     ///
     /// A `T` inside another type is printed by that type's `Debug`: hide it there.
     #[must_use]
-    pub fn without_type<T: 'static>(mut self) -> Self {
-        (self.policy.hidden_types).push(|value| value.downcast_ref::<T>().is_some());
-        self
+    pub fn without_type<T: 'static>(self) -> Self {
+        self.choose(|policy| (policy.hidden_types).push(|it| it.downcast_ref::<T>().is_some()))
     }
 
     /// A copy of the log as it is now.
@@ -121,13 +114,16 @@ impl Recorder {
         };
         let (mut labels, mut taken) = (HashMap::new(), HashSet::new());
         let (mut namesakes, mut numbers) = (HashMap::<String, usize>::new(), HashMap::new());
+        let (policy, mut arrived) = (lock(&self.policy).clone(), HashSet::new());
         let mut steps = Vec::with_capacity(logged.len());
         // The choices are made again here, as a source is named only after its creation is told.
         for logged in logged {
             let (source, mut kind) = (logged.source, logged.kind);
-            if self.policy.leaves_out(&source) {
+            // A recorder that is set in two places hears each event twice.
+            let is_echo = matches!(kind, StepKind::Event { event, .. } if !arrived.insert(event));
+            if is_echo || policy.leaves_out(&source) {
                 continue;
-            } else if self.policy.hides(&source) {
+            } else if policy.hides(&source) {
                 kind.hide_values();
             }
             kind.renumber(|id| {
@@ -154,17 +150,23 @@ impl Recorder {
         let _forgotten = lock(&self.log).clear();
     }
 
-    fn record(&self, source: &SourceInfo, kind: impl FnOnce() -> StepKind) {
-        if self.policy.leaves_out(source) {
+    fn choose(self, choose: impl FnOnce(&mut Policy)) -> Self {
+        choose(Arc::make_mut(&mut lock(&self.policy)));
+        self
+    }
+
+    fn record(&self, source: &SourceInfo, kind: impl FnOnce(&Policy) -> StepKind) {
+        let policy = lock(&self.policy).clone();
+        if policy.leaves_out(source) {
             return;
         }
-        let mut kind = kind();
-        if self.policy.hides(source) {
+        let mut kind = kind(&policy);
+        if policy.hides(source) {
             kind.hide_values();
         }
         let _made_room = lock(&self.log).push(source.clone(), kind);
         #[cfg(feature = "inspect")]
-        self.on_step.iter().for_each(|on_step| on_step());
+        policy.on_step.iter().for_each(|on_step| on_step());
     }
 }
 
@@ -174,10 +176,11 @@ impl Recorder {
 impl Recorder {
     /// Keeps the states themselves beside their text, and calls `on_step`, unlocked, after each step.
     #[must_use]
-    pub fn for_inspector(mut self, on_step: impl Fn() + Send + Sync + 'static) -> Self {
-        self.policy.keeps_states = true;
-        self.on_step = Some(Arc::new(on_step));
-        self
+    pub fn for_inspector(self, on_step: impl Fn() + Send + Sync + 'static) -> Self {
+        self.choose(|policy| {
+            policy.keeps_states = true;
+            policy.on_step = Some(Arc::new(on_step));
+        })
     }
 
     /// How many steps there have been: the index of the next.
@@ -200,15 +203,15 @@ impl Observer for Recorder {
 
     fn on_create(&self, source: &SourceInfo, state: Value<'_>) {
         if holds_state(source) {
-            self.record(source, || StepKind::Created {
-                state: self.policy.keep(source, state),
+            self.record(source, |policy| StepKind::Created {
+                state: policy.keep(source, state),
             });
         }
     }
 
     fn on_event(&self, source: &SourceInfo, event: &EventInfo, value: Value<'_>) {
-        self.record(source, || {
-            let value = self.policy.keep(source, value);
+        self.record(source, |policy| {
+            let value = policy.keep(source, value);
             // A lane's key is usually one of the event's fields.
             let lane = value.text().map_or(event.name(), |_| event.lane());
             StepKind::Event {
@@ -224,7 +227,7 @@ impl Observer for Recorder {
 
     fn on_start(&self, source: &SourceInfo, event: &EventInfo) {
         let event = event.id().into();
-        self.record(source, || StepKind::Started { event });
+        self.record(source, |_| StepKind::Started { event });
     }
 
     fn on_transition(&self, source: &SourceInfo, event: &EventInfo, _: Value<'_>, _: Value<'_>) {
@@ -233,27 +236,27 @@ impl Observer for Recorder {
 
     fn on_change(&self, source: &SourceInfo, old: Value<'_>, new: Value<'_>) {
         let event = lock(&self.log).causes.remove(&source.id());
-        self.record(source, || StepKind::Changed {
+        self.record(source, |policy| StepKind::Changed {
             event,
-            old: self.policy.keep(source, old),
-            new: self.policy.keep(source, new),
+            old: policy.keep(source, old),
+            new: policy.keep(source, new),
         });
     }
 
     fn on_effect(&self, source: &SourceInfo, effect: Value<'_>) {
-        self.record(source, || StepKind::Effect {
-            value: self.policy.keep(source, effect),
+        self.record(source, |policy| StepKind::Effect {
+            value: policy.keep(source, effect),
         });
     }
 
     fn on_error(&self, source: &SourceInfo, failure: &Failure) {
-        self.record(source, || StepKind::Error {
+        self.record(source, |_| StepKind::Error {
             failure: copy_failure(failure),
         });
     }
 
     fn on_outcome(&self, source: &SourceInfo, event: &EventInfo, outcome: &Outcome) {
-        self.record(source, || StepKind::Ended {
+        self.record(source, |_| StepKind::Ended {
             event: event.id().into(),
             outcome: copy_outcome(outcome),
         });
@@ -261,7 +264,7 @@ impl Observer for Recorder {
 
     fn on_close(&self, source: &SourceInfo) {
         if holds_state(source) {
-            self.record(source, || StepKind::Closed);
+            self.record(source, |_| StepKind::Closed);
         }
     }
 }

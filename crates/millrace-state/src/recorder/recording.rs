@@ -4,6 +4,7 @@ use std::any::type_name;
 use std::collections::{BTreeSet, HashSet};
 use std::time::Duration;
 
+use millrace_core::Outcome;
 use serde::de::DeserializeOwned;
 
 use super::error::without_place;
@@ -74,8 +75,8 @@ impl Recording {
 
     /// The events that were sent to `source`, each with its time since the first.
     ///
-    /// `run` calls are left out, and so are events that the source sent itself in handling another
-    /// of these: a replay sends those again by itself.
+    /// `run` calls are left out, and so are events that met a full queue or a closed source, and
+    /// those that the source sent itself in handling another of these: a replay sends those again.
     ///
     /// # Errors
     ///
@@ -84,8 +85,28 @@ impl Recording {
         &self,
         source: &str,
     ) -> Result<Vec<(Duration, E)>, RecordingError> {
+        let cues = self.cues(source)?.into_iter();
+        Ok(cues.map(|(at, _, event)| (at, event)).collect())
+    }
+
+    /// The [`events`](Self::events), each with whether the source had done anything since the last.
+    #[doc(hidden)]
+    pub fn cues<E: DeserializeOwned>(
+        &self,
+        source: &str,
+    ) -> Result<Vec<(Duration, bool, E)>, RecordingError> {
+        let steps = self.steps_of(source)?;
+        let turned_away = steps.iter().filter_map(|(_, step)| match step.kind {
+            StepKind::Ended {
+                event,
+                outcome: Outcome::Refused | Outcome::Closed,
+            } => Some(event),
+            _ => None,
+        });
+        let turned_away: HashSet<u64> = turned_away.collect();
         let (mut events, mut first, mut replayed) = (Vec::new(), None, HashSet::new());
-        for (line, step) in self.steps_of(source)? {
+        let mut has_worked = false;
+        for (line, step) in steps {
             let StepKind::Event {
                 event,
                 cause,
@@ -94,14 +115,16 @@ impl Recording {
                 ..
             } = &step.kind
             else {
+                has_worked |= !matches!(&step.kind, StepKind::Ended { event, .. } if turned_away.contains(event));
                 continue;
             };
             if cause.is_some_and(|cause| replayed.contains(&cause)) {
                 replayed.insert(*event);
-            } else if !is_run {
+            } else if !is_run && !turned_away.contains(event) {
                 replayed.insert(*event);
                 let since_first = step.at - *first.get_or_insert(step.at);
-                events.push((since_first, decode(line, "event", value)?));
+                let follows_work = std::mem::take(&mut has_worked) && !events.is_empty();
+                events.push((since_first, follows_work, decode(line, "event", value)?));
             }
         }
         Ok(events)

@@ -74,8 +74,8 @@ impl<T: TakesEvents> Flow<T> {
 
     /// Sends each event at its time, counted from now, and stops at the last.
     ///
-    /// The events can come from [`marbles`](crate::marbles()) or from a recording. One that is due
-    /// at the same instant as a timer is sent after the timer's work.
+    /// The events can come from [`marbles`](crate::marbles()). One that is due at the same instant
+    /// as a timer is sent after the timer's work.
     ///
     /// # Panics
     ///

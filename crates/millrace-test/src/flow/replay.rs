@@ -4,6 +4,7 @@ use millrace_state::{Recording, StepKind};
 use serde::de::DeserializeOwned;
 
 use super::{Flow, Sent, TakesEvents};
+use crate::ms;
 
 impl<T: TakesEvents<Event: DeserializeOwned>> Flow<T> {
     /// Sends the events that the source of the same name was sent in `recording`, with the same
@@ -36,14 +37,30 @@ impl<T: TakesEvents<Event: DeserializeOwned>> Flow<T> {
             [only] => only,
             [first, ..] => self.rig.fail(&format!(
                 "the recording has events for several sources of this name: {sources:?}\n\
-                 Choose one, as in `flow.play(recording.events({first:?}).unwrap())`."
+                 Choose one, as in `flow.replay_source(&recording, {first:?})`."
             )),
         };
-        let events = recording.events(source).map_err(|error| error.to_string());
+        self.replay_source(recording, source)
+    }
+
+    /// Like [`replay`](Self::replay), with the events of the source that `recording` calls `source`.
+    #[track_caller]
+    pub fn replay_source(&self, recording: &Recording, source: &str) -> Vec<Sent> {
+        let events = recording.cues(source).map_err(|error| error.to_string());
         let events = self.rig.or_fail(events);
         if events.is_empty() {
             (self.rig).fail(&format!("the recording has no events for {source:?}"));
         }
-        self.play(events)
+        let (start, mut sent) = (self.now(), Vec::new());
+        for (due, follows_work, event) in events {
+            // The fake clock has whole milliseconds. Within one, the order of the steps says whether
+            // the events came in a burst or the source had a turn between them.
+            let wait = due.saturating_sub(self.now() - start);
+            if follows_work || wait >= ms(1) {
+                self.advance(wait);
+            }
+            sent.push(self.send(event));
+        }
+        sent
     }
 }

@@ -76,3 +76,51 @@ fn a_recording_that_does_not_fit_the_flow_says_why() {
         });
     }
 }
+
+/// Takes no deposit while another is waiting or under way.
+struct Teller;
+
+impl Bloc for Teller {
+    type Event = u32;
+    type State = u32;
+
+    fn transformer(&self, _: &u32) -> Transformer {
+        droppable()
+    }
+
+    async fn handle(&self, amount: u32, out: &Emitter<u32>) -> HandlerResult {
+        out.update(|balance| *balance += amount);
+        Ok(())
+    }
+}
+
+#[test]
+fn events_less_than_a_millisecond_apart_meet_the_lane_as_they_did() {
+    let event = |at_us: u32, number: u32| {
+        let value = format!(r#""name":"u32","lane":"u32","value":{{"json":{number}}}"#);
+        format!(r#"{{"kind":"event","at_us":{at_us},"source":"Teller","event":{number},{value}}}"#)
+    };
+    let started = |at_us: u32, number: u32| {
+        format!(r#"{{"kind":"started","at_us":{at_us},"source":"Teller","event":{number}}}"#)
+    };
+    let lines = [
+        r#"{"millrace_recording":1}"#.to_owned(),
+        // Two in a burst, and then two that each found the lane free.
+        event(0, 1),
+        event(5, 2),
+        started(20, 1),
+        event(1200, 10),
+        started(1220, 10),
+        event(1700, 100),
+        r#"{"kind":"end"}"#.to_owned(),
+    ];
+    let recording = Recording::from_json_lines(lines.join("\n")).unwrap();
+    let flow = Flow::new(|| Teller.start(0));
+    let sent = flow.replay(&recording);
+    flow.settle();
+    assert_eq!(flow.source().get(), 111);
+    flow.expect_outcome(sent[1], Outcome::Dropped);
+    for balance in [1, 11, 111] {
+        flow.expect(balance);
+    }
+}

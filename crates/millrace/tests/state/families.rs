@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use millrace::hydrate::MemoryBackend;
 use millrace::prelude::*;
-use millrace::{FailureKind, Recorder};
+use millrace::{Entry, FailureKind, Recorder};
 
 use crate::support::*;
 
@@ -193,4 +193,92 @@ fn threads_never_have_two_sources_of_one_key_open_so_hydrated_members_lose_nothi
     });
     assert!(!family.contains(&()));
     assert_eq!(family.try_get(()).unwrap().get(), 800);
+}
+
+#[test]
+fn a_source_that_is_closed_from_the_start_is_not_made_over_and_over() {
+    let (store, made) = (Cubit::new(7), Log::new());
+    store.close();
+    let log = made.clone();
+    let family = Family::new(move |_: &()| {
+        log.push(());
+        store.select(|number| *number)
+    });
+    let readers = [(); 2].map(|()| {
+        let (family, mut turns) = (family.clone(), 0..10);
+        runs(move || turns.next().map(|_| family.get(()).get()))
+    });
+    assert_eq!(readers.map(|(seen, _)| seen.take()), [[Some(7)], [Some(7)]]);
+    assert_eq!(made.take().len(), 1);
+}
+
+#[test]
+fn a_reader_that_keeps_removing_what_it_asks_for_is_stopped() {
+    let failures = Failures::watch();
+    let (family, mut turns) = (Family::new(|_: &()| Cubit::new(0)), 0..150_000);
+    let _reader = autorun(move || {
+        if family.get(()).get() == 0 && turns.next().is_some() {
+            family.remove(&());
+        }
+    });
+    assert_mentions(&failures.only(FailureKind::Unsettled), &["family", "()"]);
+}
+
+#[test]
+fn every_handle_has_the_familys_grace_period() {
+    let family = counters().0;
+    let _same = family.clone().grace(Duration::MAX);
+    drop(family.get(1));
+    assert!(family.contains(&1));
+}
+
+#[test]
+fn a_plain_thread_can_ask_for_a_query() {
+    let runtime = tokio::runtime::Builder::new_current_thread().build();
+    let runtime = runtime.unwrap();
+    let query = |&key: &u8| Query::new(key, |key| async move { Ok(key) });
+    let family = runtime.block_on(async { Family::new(query) });
+    assert_eq!(runtime.block_on(family.get(3).settled()), Ok(3));
+}
+
+#[test]
+fn a_key_may_use_the_family_when_it_is_cloned_or_dropped() {
+    static FAMILY: OnceLock<Family<Nosy, Cubit<u8>>> = OnceLock::new();
+    #[derive(Debug, Hash, PartialEq, Eq)]
+    struct Nosy;
+    impl Clone for Nosy {
+        fn clone(&self) -> Self {
+            drop(Self);
+            Self
+        }
+    }
+    impl Drop for Nosy {
+        fn drop(&mut self) {
+            assert_mentions(&format!("{:?}", FAMILY.get()), &["sources"]);
+        }
+    }
+    let (done, ended) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let family = FAMILY.get_or_init(|| Family::new(|_| Cubit::new(0)));
+        let member = family.get(Nosy);
+        family.clear();
+        done.send(member.is_closed())
+    });
+    assert_eq!(ended.recv_timeout(Duration::from_secs(20)), Ok(true));
+}
+
+#[test]
+fn a_closed_source_lets_go_of_the_members_that_it_read() {
+    let inner = counters().0;
+    let members = inner.clone();
+    let outer = Family::new(move |&key: &u8| {
+        let members = members.clone();
+        let doubled = Computed::new(move || members.get(key).get() * 2);
+        doubled.listen(|_| ()).detach();
+        doubled
+    });
+    let member = outer.get(2);
+    assert_eq!((member.get(), inner.contains(&2)), (4, true));
+    drop(member);
+    assert!(!inner.contains(&2));
 }

@@ -5,6 +5,7 @@ mod collections;
 mod computed;
 mod effects;
 mod families;
+mod family_model;
 mod graph_model;
 mod history;
 mod lane_model;

@@ -316,3 +316,48 @@ async fn with_writers_on_several_threads_it_ends_on_the_final_values() {
         assert_eq!(went_back.take(), [0_u32; 0]);
     }
 }
+
+fn paused_runtime() -> tokio::runtime::Runtime {
+    let mut builder = tokio::runtime::Builder::new_current_thread();
+    builder.enable_time().start_paused(true).build().unwrap()
+}
+
+#[test]
+fn it_stays_on_its_runtime_when_an_input_is_written_from_another() {
+    let (home, input) = (paused_runtime(), Observable::new(1));
+    let query = home.block_on(async { tenfold(&input, &Log::new()) });
+    home.block_on(async { wait(1000).await });
+    paused_runtime().block_on(async { input.set(2) });
+    home.block_on(async { wait(1000).await });
+    assert_eq!(query.get(), Data(20));
+}
+
+#[test]
+fn a_run_that_is_lost_with_its_runtime_ends_in_an_error() {
+    let _failures = Failures::watch();
+    for has_started in [false, true] {
+        let runtime = paused_runtime();
+        let query = runtime.block_on(async { tenfold(&Observable::new(1), &Log::new()) });
+        if has_started {
+            runtime.block_on(async { wait(1).await });
+        }
+        let kind = || query.get().error().map(Failure::kind);
+        drop(runtime);
+        assert_eq!(kind(), Some(FailureKind::Closed));
+        query.refresh();
+        assert_eq!(kind(), Some(FailureKind::Closed));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_hopeless_error_is_known_when_another_query_passes_it_on() {
+    let is_missing = |error: &io::Error| error.kind() == ErrorKind::NotFound;
+    let (backoff, clock) = (Backoff::new(ms(1000)), Clock::start());
+    let query = Query::retrying(
+        backoff.give_up_on(is_missing),
+        tenfold(&Observable::new(0), &Log::new()),
+        |tenfold| async move { Ok(tenfold.settled().await?) },
+    );
+    query.settled().await.unwrap_err();
+    assert_eq!(clock.now(), 100);
+}

@@ -293,3 +293,65 @@ fn threads_share_one_order_in_which_each_sources_changes_follow_on() {
         });
     assert!(states.eq(1..=2000));
 }
+
+#[test]
+fn a_choice_made_on_one_clone_holds_for_all() {
+    let recorder = Recorder::new();
+    let _guard = observe_thread(recorder.clone().without_values(|it| it.name() == "pin"));
+    let _pin = Cubit::new("4111").named("pin");
+    let file = recorder.recording().to_json_lines();
+    assert!(
+        file.contains("pin") && !file.contains(r#"\"4111"#),
+        "{file}"
+    );
+}
+
+#[test]
+fn what_is_selected_from_a_chosen_source_has_no_value() {
+    let is_session = |source: &millrace::SourceInfo| source.name() == "session";
+    for recorder in [
+        Recorder::new().without_values(is_session),
+        Recorder::new().without_sources(is_session),
+    ] {
+        let (recorder, _guard) = start(recorder);
+        let session = Cubit::new((1, "")).named("session");
+        let token = session.select(|it| it.1).select(|it| it.to_owned());
+        let _seen = states(&token);
+        session.emit((2, "hunter2"));
+        let file = recorder.recording().to_json_lines();
+        assert!(
+            file.contains("Computed") && !file.contains("hunter2"),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn a_recorder_is_freed_with_its_last_source() {
+    let owned = std::sync::Arc::new(String::new());
+    let held = owned.clone();
+    let (recorder, guard) = start(Recorder::new().without_values(move |it| it.name() == *held));
+    Cubit::new(0).emit(1);
+    assert_eq!(recorder.recording().steps().len(), 3);
+    drop((recorder, guard));
+    assert_eq!(std::sync::Arc::strong_count(&owned), 1);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_replay_has_no_event_that_was_turned_away_and_none_twice() {
+    let (recorder, _guard) = start(replayable());
+    // The recorder hears the till twice: as its thread's observer and as its scope's.
+    let app = Scope::new();
+    app.observe(recorder.clone());
+    let entry = millrace::Entry::source(|_| Ok(till().queue_capacity(1)));
+    app.add(entry).unwrap();
+    let till: BlocHandle<Till> = app.get().unwrap();
+    let first = till.send(Order::Add(1));
+    let refused = till.try_add(Order::Add(2)).unwrap_err().into_event();
+    first.await;
+    till.send(refused).await;
+    till.close().await;
+    till.try_add(Order::Add(3)).unwrap_err();
+    let events = recorder.recording().events("Till").unwrap();
+    assert_eq!(events, [1, 2].map(|add| (ms(0), Order::Add(add))));
+}

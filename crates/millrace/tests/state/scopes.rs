@@ -148,3 +148,14 @@ fn threads_that_race_for_a_lazy_entry_share_one_instance() {
             .all(|instance| Arc::ptr_eq(instance, &instances[0]))
     );
 }
+
+#[test]
+fn a_source_with_a_callback_at_close_is_still_closed_after_it() {
+    let (scope, was_closed) = (Scope::new(), Log::new());
+    let log = was_closed.clone();
+    let entry = Entry::source(|_| Ok(Cubit::new(0))).on_close(move |it| log.push(it.is_closed()));
+    scope.add(entry).unwrap();
+    let cubit: Cubit<i32> = scope.get().unwrap();
+    scope.close();
+    assert_eq!((was_closed.take(), cubit.is_closed()), (vec![false], true));
+}
