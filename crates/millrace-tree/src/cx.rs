@@ -30,6 +30,19 @@ impl<'a> Cx<'a> {
         self.element
     }
 
+    /// Whether this is the inspector's copy of a widget, which shows an earlier step and must
+    /// change nothing. Its jobs never start, and its writes to sources are ignored; ask this before
+    /// any other side effect in `init` or `build`. Always false without the `inspect` feature.
+    #[inline]
+    pub fn is_past(&self) -> bool {
+        self.tree.is_past(self.element)
+    }
+
+    /// The past may not change the present.
+    fn may_change(&self, element: ElementId) -> bool {
+        !self.is_past() || self.tree.is_past(element)
+    }
+
     /// This element, for its ancestors, descendants and geometry.
     pub fn element(&self) -> ElementRef<'_> {
         ElementRef::new(self.tree, self.element)
@@ -49,7 +62,9 @@ impl<'a> Cx<'a> {
     /// Rebuilds an element in the next frame. During a build, it must be below the one building.
     #[track_caller]
     pub fn rebuild(&mut self, element: ElementId) {
-        self.tree.request_build(element, Location::caller());
+        if self.may_change(element) {
+            self.tree.request_build(element, Location::caller());
+        }
     }
 
     /// Changes the outermost render object of `element` with no rebuild. Returns whether it is an
@@ -59,7 +74,10 @@ impl<'a> Cx<'a> {
         element: ElementId,
         change: impl FnOnce(&mut R) -> Dirty,
     ) -> bool {
-        let node = self.tree.top_node(element);
+        let node = self
+            .tree
+            .top_node(element)
+            .filter(|_| self.may_change(element));
         node.and_then(|node| self.tree.change_object(node, change))
             .is_some()
     }

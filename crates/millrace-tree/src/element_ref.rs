@@ -59,7 +59,12 @@ impl<'a> ElementRef<'a> {
     /// The state, if this is a `W` whose state is not lent out.
     pub fn state<W: StatefulWidget>(self) -> Option<&'a W::State> {
         self.widget().downcast_ref::<W>()?;
-        self.element().state.as_ref()?.downcast_ref()
+        let lent = || {
+            self.tree.elements[self.tree.counterpart(self.id)?]
+                .state
+                .as_ref()
+        };
+        self.element().state.as_ref().or_else(lent)?.downcast_ref()
     }
 
     /// A handle that can change the state, if this is a `W`.

@@ -70,9 +70,10 @@ impl Tree {
         element: ElementId,
         code: impl FnOnce(&mut Self) -> R,
     ) -> Result<R, Box<UiError>> {
-        Failure::catch(|| code(self)).map_err(|Failure { message, location }| {
-            Box::new(self.report_at(element, message, location))
-        })
+        self.in_zone_of(element, |tree| Failure::catch(|| code(tree)))
+            .map_err(|Failure { message, location }| {
+                Box::new(self.report_at(element, message, location))
+            })
     }
 
     pub(crate) fn report(&mut self, element: ElementId, message: impl Into<String>) -> UiError {
@@ -94,8 +95,8 @@ impl Tree {
             path: self.path(element),
             location,
         };
-        // A fault that recurs in every frame is told once.
-        if !self.errors.contains(&error) {
+        // A fault that recurs in every frame is told once, and one in the past is only shown.
+        if !self.is_past(element) && !self.errors.contains(&error) {
             tracing::error!("{error}");
             if self.errors.len() == KEPT_ERRORS {
                 self.errors.remove(0);
@@ -106,9 +107,9 @@ impl Tree {
     }
 
     pub(crate) fn path(&self, element: ElementId) -> String {
-        let mut ancestors = self
-            .lineage(element)
-            .filter(|&id| self.elements[id].depth >= self.app_depth);
+        let mut ancestors = self.lineage(element).filter(|&id| {
+            self.elements[id].depth >= self.app_depth && self.is_on_path_of(id, element)
+        });
         let mut names: Vec<String> = (ancestors.by_ref().take(PATH_LENGTH))
             .map(|id| format!("{:?}", self.elements[id].widget))
             .collect();

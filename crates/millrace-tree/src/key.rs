@@ -72,6 +72,12 @@ impl Key {
         Self(Repr::Unique(next_serial()))
     }
 
+    /// Whether code that runs again makes an equal key.
+    #[cfg(feature = "inspect")]
+    pub(crate) fn is_by_value(&self) -> bool {
+        !matches!(self.0, Repr::Object(_) | Repr::Unique(_) | Repr::Global(_))
+    }
+
     pub(crate) fn global(&self) -> Option<GlobalKey> {
         match self.0 {
             Repr::Global(key) => Some(key),

@@ -28,6 +28,12 @@ mod key;
 mod semantics;
 #[cfg(feature = "tester")]
 mod tester;
+#[cfg(feature = "inspect")]
+#[doc(hidden)]
+pub mod tools;
+#[cfg(not(feature = "inspect"))]
+#[path = "tools/absent.rs"]
+mod tools;
 mod widget;
 
 pub use millrace_render::{

@@ -60,12 +60,16 @@ impl Tree {
 
     /// Runs an element's widget and updates its children. `old` is the widget it just replaced.
     pub(super) fn rebuild(&mut self, id: ElementId, old: Option<&Widget>) {
+        self.in_zone_of(id, |tree| tree.run_widget(id, old));
+    }
+
+    fn run_widget(&mut self, id: ElementId, old: Option<&Widget>) {
         let element = &mut self.elements[id];
         // While it builds, marking the element again changes nothing.
         element.dirty = true;
         element.builds = element.builds.wrapping_add(1);
-        self.stats.built += 1;
         let widget = element.widget.clone();
+        self.stats.built += usize::from(self.is_in_app());
         self.focus.forget_watcher(id);
         with_stack(|| match widget.view().kind() {
             Kind::Component(component) => {
@@ -101,9 +105,13 @@ impl Tree {
         old: Option<&Widget>,
     ) -> Widget {
         self.expire_dependencies(id, Phase::Build);
+        let mut state = self.elements[id].state.take();
+        let lender = self.find_past_state(id, view, &mut state);
         let element = &mut self.elements[id];
-        let mut state = element.state.take();
-        let mut dependencies_changed = std::mem::take(&mut element.dependencies_changed);
+        // A borrowed state is only built from.
+        let old = old.filter(|_| lender.is_none());
+        let mut dependencies_changed =
+            std::mem::take(&mut element.dependencies_changed) && lender.is_none();
         let tracker = element.tracker.take();
         let tracker = tracker.unwrap_or_else(|| self.inbox.tracker(Stale::Build(id)));
         let outer = self.building.replace(id);
@@ -128,6 +136,9 @@ impl Tree {
             tracker.track(|| view.build(&mut **state, BuildCx::new(tree, id, Phase::Build)))
         });
         self.building = outer;
+        if let Some(lender) = lender {
+            self.elements[lender].state = state.take();
+        }
         let element = &mut self.elements[id];
         element.initialised = state.is_some();
         element.state = state;
@@ -199,13 +210,13 @@ impl Tree {
         }))
     }
 
-    /// Runs a user's callback for an element, unless the element is gone.
+    /// Runs a user's callback for an element, unless the element is gone or shows the past.
     pub(crate) fn call<R>(
         &mut self,
         id: ElementId,
         callback: impl FnOnce(&mut EventCx) -> R,
     ) -> Option<R> {
-        if !self.is_active(id) {
+        if !self.is_active(id) || self.is_past(id) {
             return None;
         }
         self.guard(id, |tree| callback(&mut EventCx::new(tree, id)))

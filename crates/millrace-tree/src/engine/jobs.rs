@@ -229,7 +229,9 @@ impl Cx<'_> {
 
     /// Ends a job. Nothing happens if it has ended already.
     pub fn cancel(&mut self, job: Job) {
-        self.tree.cancel(job);
+        if !self.is_past() {
+            self.tree.cancel(job);
+        }
     }
 
     /// Whether a job has neither finished nor been cancelled.
@@ -252,7 +254,8 @@ impl Cx<'_> {
         run: impl FnMut(&mut EventCx, Job, Message) -> ControlFlow<()> + 'static,
     ) -> Job {
         let owner = self.id();
-        let Some(element) = self.tree.elements.get_mut(owner) else {
+        let is_inert = self.is_past();
+        let Some(element) = self.tree.elements.get_mut(owner).filter(|_| !is_inert) else {
             return Job::default();
         };
         let job = self.tree.jobs.entries.insert(Entry {

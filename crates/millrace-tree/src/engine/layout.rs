@@ -298,9 +298,9 @@ impl Tree {
             return;
         };
         node.layouts = node.layouts.wrapping_add(1);
-        self.stats.laid_out += 1;
         let (element, trackers) = (node.element, node.trackers.clone());
         let outcome = self.guard(element, |tree| {
+            tree.stats.laid_out += usize::from(tree.is_in_app());
             let mut cx = LayoutCx {
                 cx: MeasureCx { tree, node: id },
                 baseline: None,

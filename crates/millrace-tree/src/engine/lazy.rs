@@ -28,14 +28,25 @@ struct Slot {
 }
 
 /// Holds a slot's place, whatever becomes of the widget in it.
-struct Item(Widget);
+struct Item {
+    child: Widget,
+    #[cfg(feature = "inspect")]
+    index: usize,
+}
 
 proxy_view!(Item);
 
 impl Proxy for Item {
     fn child(&self) -> &Widget {
-        &self.0
+        &self.child
     }
+}
+
+/// What tells a slot from its siblings, if `widget` holds one.
+#[cfg(feature = "inspect")]
+pub(crate) fn row_key(widget: &Widget) -> Option<Key> {
+    let Item { child, index } = widget.downcast_ref()?;
+    Some((child.get_key().cloned()).unwrap_or_else(|| Key::new(("row", *index))))
 }
 
 /// A child from [`LayoutCx::build_child`] that should outlive being scrolled away.
@@ -172,7 +183,11 @@ impl Tree {
             self.report_duplicate_key(owner, &widget);
             name = Name::Index(index);
         }
-        let mut row = Widget::from_view(Item(widget));
+        let mut row = Widget::from_view(Item {
+            child: widget,
+            #[cfg(feature = "inspect")]
+            index,
+        });
         row.forget_location();
         self.pass += 1;
         let element = match self.rows(owner).slots.get(&name).map(|slot| slot.element) {

@@ -10,7 +10,7 @@ use crate::{Cx, ErrorWidget, GlobalKey, IntoWidget, Key, Widget};
 impl Tree {
     /// Finds an element for a widget that has none among `parent`'s children.
     pub(super) fn inflate(&mut self, parent: ElementId, widget: &Widget) -> ElementId {
-        let key = widget.get_key().and_then(Key::global);
+        let key = self.global_key(parent, widget);
         if let Some((key, &(holder, pass))) = key.and_then(|key| self.globals.get_key_value(&key)) {
             let key = *key;
             let in_use = self.elements[holder].active
@@ -53,13 +53,22 @@ impl Tree {
             offered,
             tracker: None,
             extras: None,
+            #[cfg(feature = "inspect")]
+            zone: Default::default(),
         });
         self.inherit_from_parent(id);
-        if let Some(key) = widget.get_key().and_then(Key::global) {
+        self.assign_zone(id);
+        if let Some(key) = self.global_key(id, widget) {
             self.globals.insert(key, (id, self.pass));
         }
         self.rebuild(id, None);
         id
+    }
+
+    /// The global key of a widget at or below `place`. A copy of the past leaves it to the present.
+    pub(super) fn global_key(&self, place: ElementId, widget: &Widget) -> Option<GlobalKey> {
+        let key = widget.get_key().and_then(Key::global);
+        key.filter(|_| !self.is_past(place))
     }
 
     fn inherit_from_parent(&mut self, id: ElementId) {
@@ -208,6 +217,7 @@ impl Tree {
         }
         self.kept_alive.remove(&id);
         self.focus.forget_watcher(id);
+        self.leave_zone(id);
         self.elements.remove(id);
     }
 }

@@ -32,6 +32,8 @@ pub(crate) use inbox::{Inbox, Stale};
 pub use jobs::{Job, UiSender};
 pub use layout::{LayoutCx, MeasureCx};
 pub use lazy::KeptChild;
+#[cfg(feature = "inspect")]
+pub(crate) use lazy::row_key;
 pub use node::{Child, Children};
 pub(crate) use node::{Node, NodeId};
 pub use paint::PaintCx;
@@ -75,6 +77,8 @@ pub(crate) struct Element {
     pub offered: Rc<FxHashMap<TypeId, ElementId>>,
     pub tracker: Option<Tracker>,
     pub extras: Option<Box<Extras>>,
+    #[cfg(feature = "inspect")]
+    pub zone: crate::tools::Zone,
 }
 
 /// What only a minority of elements need.
@@ -131,6 +135,8 @@ pub(crate) struct Tree {
     pub errors: Vec<UiError>,
     pub stats: FrameStats,
     pub history: VecDeque<FrameStats>,
+    #[cfg(feature = "inspect")]
+    pub tools: crate::tools::Tools,
 }
 
 impl Tree {
@@ -165,6 +171,8 @@ impl Tree {
             errors: Vec::new(),
             stats: FrameStats::default(),
             history: VecDeque::new(),
+            #[cfg(feature = "inspect")]
+            tools: crate::tools::Tools::default(),
         }
     }
 

@@ -152,7 +152,9 @@ impl PaintCx<'_> {
 
     /// Tells the input method where the caret is. Call it only while holding the focus.
     pub fn set_ime_area(&mut self, area: Rect) {
-        self.tree.focus.ime_area = Some((self.id(), area));
+        if !self.tree.is_past(self.id()) {
+            self.tree.focus.ime_area = Some((self.id(), area));
+        }
     }
 
     /// The children, in painting order.
@@ -331,12 +333,11 @@ impl Tree {
             return;
         };
         node.paints = node.paints.wrapping_add(1);
-        self.stats.painted += 1;
         if !self.followers.is_empty() {
             self.followers.remove(&id);
         }
         let (element, trackers, depth) = (node.element, node.trackers.clone(), canvas.depth());
-        let paint = |tree: &mut Self| match &trackers {
+        let mut paint = |tree: &mut Self| match &trackers {
             None => object.paint(&mut PaintCx {
                 tree,
                 canvas,
@@ -354,7 +355,12 @@ impl Tree {
                 });
             }),
         };
-        _ = with_stack(|| self.guard(element, paint));
+        _ = with_stack(|| {
+            self.guard(element, |tree| {
+                tree.stats.painted += usize::from(tree.is_in_app());
+                paint(tree);
+            })
+        });
         canvas.pop_to(depth);
         self.nodes[id].object = Some(object);
     }

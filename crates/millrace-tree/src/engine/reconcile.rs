@@ -9,7 +9,7 @@ use crate::{Key, Widget};
 impl Tree {
     /// Gives an element a widget that [`Widget::can_update`] it.
     pub(super) fn update(&mut self, id: ElementId, widget: &Widget) {
-        if let Some(key) = widget.get_key().and_then(Key::global) {
+        if let Some(key) = self.global_key(id, widget) {
             self.globals.insert(key, (id, self.pass));
         }
         let current = &self.elements[id].widget;

@@ -169,10 +169,12 @@ impl Ui {
             ui.tree.collect_stale();
             ui.list = ui.tree.flush_paint(ui.root_node());
         });
-        if self.tree.history.len() == REMEMBERED_FRAMES {
-            self.tree.history.pop_front();
+        if self.tree.note_frame() {
+            if self.tree.history.len() == REMEMBERED_FRAMES {
+                self.tree.history.pop_front();
+            }
+            self.tree.history.push_back(self.tree.stats);
         }
-        self.tree.history.push_back(self.tree.stats);
 
         self.tree.dispose_removed();
         self.tree.prune_gestures();
@@ -188,7 +190,8 @@ impl Ui {
 
     /// Adds the renderer's share to the latest frame's record, for inspectors.
     pub fn record_render(&mut self, stats: RenderStats) {
-        if let Some(latest) = self.tree.history.back_mut() {
+        let (number, latest) = (self.tree.stats.number, self.tree.history.back_mut());
+        if let Some(latest) = latest.filter(|latest| latest.number == number) {
             latest.render = Some(stats);
         }
     }
@@ -264,9 +267,10 @@ impl Ui {
     }
 
     fn timed(&mut self, span: tracing::Span, pass: impl FnOnce(&mut Self)) -> Duration {
+        self.tree.take_time_aside();
         let start = std::time::Instant::now();
         span.in_scope(|| pass(self));
-        start.elapsed()
+        start.elapsed().saturating_sub(self.tree.take_time_aside())
     }
 }
 

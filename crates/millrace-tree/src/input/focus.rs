@@ -73,7 +73,7 @@ impl Cx<'_> {
     /// The node may be one that the next frame will mount. If it is wholly out of view, it is
     /// scrolled to.
     pub fn request_focus(&mut self, id: FocusId) {
-        self.tree.focus.request = Some(Request::Named(id));
+        self.ask_for(Request::Named(id));
     }
 
     /// Asks for the focus on behalf of the nearest focusable node at or above this element.
@@ -82,12 +82,20 @@ impl Cx<'_> {
             .tree
             .lineage(self.id())
             .find(|&id| self.tree.can_focus(id));
-        self.tree.focus.request = nearest.map(Request::Element).or(self.tree.focus.request);
+        if let Some(nearest) = nearest {
+            self.ask_for(Request::Element(nearest));
+        }
     }
 
     /// Asks for the focus to go back to its scope.
     pub fn unfocus(&mut self) {
-        self.tree.focus.request = Some(Request::Release);
+        self.ask_for(Request::Release);
+    }
+
+    fn ask_for(&mut self, request: Request) {
+        if !self.is_past() {
+            self.tree.focus.request = Some(request);
+        }
     }
 
     /// Whether the node, or a descendant, has the focus. Does not subscribe.
@@ -114,6 +122,9 @@ impl BuildCx<'_> {
     }
 
     fn ask(&mut self, question: Question) -> bool {
+        if self.is_past() {
+            return false;
+        }
         let (element, answer) = (self.id(), self.tree.focus.answer(question));
         let asked = self.tree.focus.watchers.entry(element).or_default();
         if !asked.contains(&(question, answer)) {
@@ -125,7 +136,7 @@ impl BuildCx<'_> {
 
 impl Tree {
     pub(super) fn focus_node(&self, id: ElementId) -> Option<&Focus> {
-        self.widget_of(id)
+        self.widget_of(id).filter(|_| !self.is_past(id))
     }
 
     pub(crate) fn can_focus(&self, id: ElementId) -> bool {

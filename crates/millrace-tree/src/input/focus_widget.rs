@@ -142,6 +142,9 @@ impl Proxy for Focus {
     }
 
     fn configure(&self, old: Option<&Widget>, tree: &mut Tree, element: ElementId) {
+        if tree.is_past(element) {
+            return;
+        }
         let old = old.and_then(Widget::downcast_ref::<Self>);
         if let Some(old) = old.filter(|old| old.id != self.id) {
             tree.focus.unregister(old.id, element);

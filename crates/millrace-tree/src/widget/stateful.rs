@@ -59,6 +59,21 @@ pub trait StatefulWidget: Sized + 'static {
     fn unchanged(&self, old: &Self) -> bool {
         false
     }
+
+    /// The state with which the inspector shows this widget at an earlier step, given the widget
+    /// that stands here now and its state.
+    ///
+    /// With `None`, `build` is lent the present state, and no other method runs. Return a state of
+    /// its own, often `Some(self.init(cx))`, if `build` changes the state or `updated` derives it
+    /// from the widget.
+    fn past_state(
+        &self,
+        present: &Self,
+        state: &Self::State,
+        cx: &mut StateCx<Self>,
+    ) -> Option<Self::State> {
+        None
+    }
 }
 
 impl Widget {
@@ -117,6 +132,16 @@ impl<W: StatefulWidget> Component for Stateful<W> {
             self.widget
                 .build(state, &mut StateCx::new(&self.widget, cx)),
         )
+    }
+
+    #[cfg(feature = "inspect")]
+    fn past_state(&self, present: &Widget, state: &dyn Any, cx: BuildCx) -> Option<Box<dyn Any>> {
+        let (present, state) = present
+            .downcast_ref()
+            .zip(state.downcast_ref())
+            .expect(OWN_TYPE);
+        let cx = &mut StateCx::new(&self.widget, cx);
+        Some(Box::new(self.widget.past_state(present, state, cx)?))
     }
 
     fn dependencies_changed(&self, state: &mut dyn Any, cx: BuildCx) {

@@ -50,6 +50,16 @@ pub(crate) trait Component {
         Box::new(())
     }
 
+    #[cfg(feature = "inspect")]
+    fn past_state(
+        &self,
+        _present: &Widget,
+        _state: &dyn Any,
+        _cx: BuildCx,
+    ) -> Option<Box<dyn Any>> {
+        None
+    }
+
     fn dependencies_changed(&self, _state: &mut dyn Any, _cx: BuildCx) {}
     fn updated(&self, _old: &Widget, _state: &mut dyn Any, _cx: BuildCx) {}
     fn deactivate(&self, _state: &mut dyn Any, _cx: Cx) {}

@@ -85,6 +85,9 @@ struct AsyncBuilder<I, T> {
 
 impl<I: PartialEq + 'static, T: 'static> AsyncBuilder<I, T> {
     fn run(&self, cx: &mut StateCx<Self>) -> Job {
+        if cx.is_past() {
+            return Job::default();
+        }
         let steps = (self.start)(&self.input, cx);
         cx.spawn_stream(steps, |(snapshot, _), _, (output, phase)| {
             *snapshot = AsyncSnapshot {
@@ -106,6 +109,15 @@ impl<I: PartialEq + 'static, T: 'static> StatefulWidget for AsyncBuilder<I, T> {
             },
             self.run(cx),
         )
+    }
+
+    fn past_state(
+        &self,
+        present: &Self,
+        _: &Self::State,
+        cx: &mut StateCx<Self>,
+    ) -> Option<Self::State> {
+        (self.input != present.input).then(|| self.init(cx))
     }
 
     fn updated(&self, old: &Self, (snapshot, job): &mut Self::State, cx: &mut StateCx<Self>) {

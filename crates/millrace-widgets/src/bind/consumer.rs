@@ -208,9 +208,14 @@ impl<S: Source> StatefulWidget for Consumer<S> {
         None
     }
 
+    fn past_state(&self, _: &Self, _: &Self::State, cx: &mut StateCx<Self>) -> Option<Self::State> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, feed: &mut Self::State, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let source = resolve(&self.source, cx);
-        let needs_every_state = self.listen.is_some() || self.build_when.is_some();
+        let needs_every_state =
+            (self.listen.is_some() || self.build_when.is_some()) && !cx.is_past();
         if let Some(old) = feed.take_if(|feed| !needs_every_state || feed.source != source.id()) {
             cx.cancel(old.job);
         }

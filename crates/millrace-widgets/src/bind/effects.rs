@@ -56,7 +56,7 @@ impl<S: Source, E: Clone + Send + 'static> StatefulWidget for EffectListener<S, 
         cx: &mut StateCx<Self>,
     ) -> impl IntoWidget {
         let source = resolve(&self.source, cx);
-        if followed.as_ref().is_none_or(|(id, _)| *id != source.id()) {
+        if !cx.is_past() && followed.as_ref().is_none_or(|(id, _)| *id != source.id()) {
             // An effect is heard only once, so the old source's that are on their way still arrive.
             let sender = sender.clone();
             *followed = Some((

@@ -5,6 +5,7 @@ mod consumer;
 mod context;
 mod effects;
 mod provider;
+mod recipe;
 
 use std::marker::PhantomData;
 

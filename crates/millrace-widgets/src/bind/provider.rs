@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use millrace_core::{BoxError, Entry, Scope, Source};
 use millrace_tree::*;
 
+use super::recipe::Recipe;
+
 /// The scope that the widgets below a provider ask.
 pub(super) struct TreeScope(pub Scope);
 
@@ -82,11 +84,7 @@ impl Providers {
         self,
         create: impl Fn(&Scope) -> Result<S, BoxError> + Send + Sync + 'static,
     ) -> Self {
-        let create = Arc::new(create);
-        self.created(move || {
-            let create = create.clone();
-            Entry::source(move |scope| create(scope))
-        })
+        self.created(Recipe::source(create))
     }
 
     /// A service, such as a repository, that is created at the first read and dropped with this
@@ -95,11 +93,7 @@ impl Providers {
         self,
         create: impl Fn(&Scope) -> Result<T, BoxError> + Send + Sync + 'static,
     ) -> Self {
-        let create = Arc::new(create);
-        self.created(move || {
-            let create = create.clone();
-            Entry::service(move |scope| create(scope))
-        })
+        self.created(Recipe::service(create))
     }
 
     /// Creates the latest source or service as soon as this widget appears.
@@ -153,14 +147,11 @@ impl Providers {
         wrapped.placed_here()
     }
 
-    fn created<T: Clone + Send + Sync + 'static>(
-        self,
-        entry: impl Fn() -> Entry<T> + 'static,
-    ) -> Self {
+    fn created<T: Clone + Send + Sync + 'static>(self, mut recipe: Recipe<T>) -> Self {
         self.with(move |child, eager| {
-            let entry = Box::new(move || if eager { entry().eager() } else { entry() });
+            recipe.eager = eager;
             Provider {
-                origin: Origin::Created(entry),
+                origin: Origin::Created(recipe),
                 child,
             }
             .into_widget()
@@ -174,7 +165,7 @@ impl Providers {
 }
 
 enum Origin<T> {
-    Created(Box<dyn Fn() -> Entry<T>>),
+    Created(Recipe<T>),
     /// The value, and whether two are the same.
     Handed(T, fn(&T, &T) -> bool),
 }
@@ -208,9 +199,10 @@ impl<T> Providing<T> {
 }
 
 impl<T: Providable> Provider<T> {
-    fn entry(&self, state: &mut Providing<T>) -> Entry<T> {
+    fn entry(&self, state: &mut Providing<T>, cx: &mut Cx) -> Entry<T> {
         match &self.origin {
-            Origin::Created(entry) => entry(),
+            Origin::Created(recipe) => recipe.entry(cx),
+            Origin::Handed(value, _) if cx.is_past() => Entry::value(value.clone()),
             Origin::Handed(value, _) => {
                 let slot = state
                     .handed
@@ -232,6 +224,15 @@ impl<T: Providable> StatefulWidget for Provider<T> {
             handed: None,
             revision: 0,
         }
+    }
+
+    fn past_state(
+        &self,
+        _: &Self,
+        _: &Providing<T>,
+        cx: &mut StateCx<Self>,
+    ) -> Option<Providing<T>> {
+        Some(self.init(cx))
     }
 
     fn updated(&self, old: &Self, state: &mut Providing<T>, _: &mut StateCx<Self>) {
@@ -258,7 +259,7 @@ impl<T: Providable> StatefulWidget for Provider<T> {
             _ => {
                 state.close();
                 let scope = above.as_ref().map_or_else(Scope::new, Scope::child);
-                if let Err(error) = scope.add(self.entry(state)) {
+                if let Err(error) = scope.add(self.entry(state, cx)) {
                     cx.fail(format!(
                         "cannot provide `{}`: {error}",
                         short_type_name::<T>()
