@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Moment, Zone};
-use crate::engine::{Element, Phase, Tree, row_key};
+use super::Moment;
+use crate::engine::{Phase, Tree, row_key};
 use crate::widget::Component;
 use crate::{BuildCx, ElementId, Key, Widget};
 
@@ -49,12 +49,8 @@ impl Tree {
         };
         let widget = &elements[id].widget;
         let found = if id == trip.root {
-            // The stage's children are out of it while they are updated.
-            let is_present = |(other, element): &(ElementId, &Element)| {
-                *other != id && element.parent == Some(parent) && element.zone == Zone::App
-            };
-            elements.iter().find(is_present).map(|(other, _)| other)
-        } else if let Some(key) = widget.get_key().and_then(Key::global) {
+self.tools.present
+} else if let Some(key) = widget.get_key().and_then(Key::global) {
             let holder = globals.get(&key).map(|&(holder, _)| holder);
             holder.filter(|&holder| elements[holder].widget.can_update(widget))
         } else {

@@ -16,7 +16,7 @@ pub use stage::stage;
 pub(crate) use zones::Zone;
 pub use zones::tool;
 
-use crate::Cx;
+use crate::{Cx, ElementId, ElementRef};
 
 /// An earlier step of the app.
 #[derive(Clone, Debug)]
@@ -40,9 +40,15 @@ pub fn attach(cx: &mut Cx, hooks: Hooks) {
     cx.tree.tools.hooks = Some(hooks);
 }
 
+/// The element above the app on the [`stage`], as it is in the present.
+pub fn present<'a>(cx: &'a Cx) -> Option<ElementRef<'a>> {
+    cx.get(cx.tree.tools.present?)
+}
+
 #[derive(Default)]
 pub(crate) struct Tools {
     hooks: Option<Hooks>,
+    present: Option<ElementId>,
     clock: zones::Clock,
     trip: Option<counterparts::Trip>,
     keepsakes: keepsakes::Keepsakes,

@@ -1,5 +1,6 @@
 //! Whose each element is, which decides how its code runs and whether frames count it.
 
+use std::any::Any;
 use std::time::{Duration, Instant};
 
 use millrace_core::extend::in_present;
@@ -7,7 +8,7 @@ use millrace_core::extend::in_present;
 use super::Moment;
 use super::counterparts::Trip;
 use crate::engine::Tree;
-use crate::widget::{Proxy, proxy_view};
+use crate::widget::{Kind, Proxy, View};
 use crate::{ElementId, IntoWidget, Widget};
 
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -25,7 +26,24 @@ pub(super) enum Border {
     Past(Widget, Moment),
 }
 
-proxy_view!(Border);
+impl View for Border {
+    fn widget(&self) -> &dyn Any {
+        self
+    }
+
+    fn name(&self) -> &'static str {
+        "Border"
+    }
+
+    fn kind(&self) -> Kind<'_> {
+        Kind::Proxy(self)
+    }
+
+    /// A tool's rebuild must not reach into the app, where it would be counted.
+    fn unchanged(&self, old: &Widget) -> bool {
+        (old.downcast_ref::<Self>()).is_some_and(|old| old.child().is_same_instance(self.child()))
+    }
+}
 
 impl Proxy for Border {
     fn child(&self) -> &Widget {
@@ -61,7 +79,10 @@ impl Tree {
     pub(crate) fn assign_zone(&mut self, id: ElementId) {
         let element = &self.elements[id];
         let zone = match element.widget.downcast_ref() {
-            Some(Border::App(_)) => Zone::App,
+            Some(Border::App(_)) => {
+self.tools.present = Some(id);
+Zone::App
+}
             Some(Border::Tool(_)) => Zone::Tool,
             Some(Border::Past(_, moment)) => {
                 self.tools.trip = Some(Trip::new(id, moment.clone()));
