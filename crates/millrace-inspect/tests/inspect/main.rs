@@ -1,0 +1,8 @@
+//! The inspector, driven as its user drives it.
+
+mod book;
+mod docking;
+mod no_trace;
+mod pages;
+mod support;
+mod travel;
