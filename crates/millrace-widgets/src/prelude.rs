@@ -3,7 +3,7 @@
 //! a gesture or a host, are in the crate's root.
 
 pub use crate::{
-    Alignment, AnimationController, Axis, BoxFit, BoxGradient, BuildCx, Callback, Color,
+    Alignment, AnimationController, AsyncPhase, Axis, BoxFit, BoxGradient, BuildCx, Callback, Color,
     Constraints, CrossAlign, Cursor, Curve, Cx, Decoration, DismissDirection, Edges, EventCx, Flex,
     FocusId, FontFamily, FontWeight, Fonts, FormHandle, GlobalKey, ImageSource, IntoChildren,
     IntoWidget, Key, KeyName, Lerp, MainAlign, Modifiers, Point, ReadProvider, Rect, Role,

@@ -11,7 +11,7 @@
 //! on the calling thread, and tokio runs beside it: a write on any thread wakes a frame, and an
 //! idle app draws none.
 //!
-//! The `hydrate` feature adds `App::flush_on_exit`.
+//! The `hydrate` feature adds `App::flush_on_exit`, and `inspect` puts the inspector behind F12.
 
 mod accessibility;
 mod app;

@@ -63,6 +63,8 @@ impl Session {
         let signals = app.settings.handles_signals.then(listen).transpose();
 
         let widget = inherited(InheritedControl(control.clone()), app.widget);
+        #[cfg(feature = "inspect")]
+        let widget = millrace_inspect::inspector(widget);
         let mut ui = Ui::new(widget, app.fonts.unwrap_or_else(Fonts::system));
         ui.update_window(|window| {
             window.size = app.settings.size;

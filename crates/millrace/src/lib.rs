@@ -20,6 +20,7 @@
 //! |---|---|
 //! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
 //! | `ui` | `ui`: widgets, themes and Material components, with a prelude of their own; `window`: running them |
+//! | `inspect` | the inspector, behind F12 in every app; it turns `ui` on |
 //! | `test` | `test`: flow tests on a fake clock, fakes and the race explorer |
 //! | `cache` | `cache`: a repository's cache, in memory and on disk |
 //! | `encrypt` | encrypted records |
@@ -37,6 +38,8 @@ pub use millrace_core::{
 };
 #[cfg(feature = "hydrate")]
 pub use millrace_hydrate as hydrate;
+#[cfg(feature = "inspect")]
+pub use millrace_inspect as inspect;
 pub use millrace_macros::Observable;
 #[doc(hidden)]
 pub use millrace_state::FieldMaker;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use millrace_core::*;
-use millrace_hydrate::{Hydrate, Storage};
+use millrace_hydrate::{Hydrate, MemoryBackend, Storage};
 use millrace_material::*;
 use millrace_state::*;
 use millrace_widgets::*;
@@ -193,7 +193,8 @@ fn neither_the_past_nor_the_hidden_present_takes_input() {
 #[test]
 fn a_trip_runs_no_handler_and_stores_nothing() {
     let _turn = turn();
-    let (storage, reduced) = (Storage::in_memory(), Tally::default());
+    let (disk, reduced) = (MemoryBackend::new(), Tally::default());
+let storage = Storage::options().open_with(disk.clone()).unwrap();
     let counted = reduced.clone();
     let store = Store::new(0, move |total: &mut i32, amount: &i32| {
         counted.add();
@@ -203,12 +204,12 @@ fn a_trip_runs_no_handler_and_stores_nothing() {
     let mut app = Inspected::open(source_builder(&store, |total, _| text(total)));
     [1, 2].map(|amount| store.dispatch(amount));
     storage.flush_blocking().unwrap();
-    let stored = storage.stats();
+    let commits = disk.commits();
     app.back();
     app.back();
     assert_eq!(app.app_texts(), ["0"]);
     storage.flush_blocking().unwrap();
-    assert_eq!((reduced.get(), store.get(), storage.stats().writes), (2, 3, stored.writes));
+    assert_eq!((reduced.get(), store.get(), disk.commits()), (2, 3, commits));
 }
 
 #[test]

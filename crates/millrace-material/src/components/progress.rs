@@ -122,6 +122,10 @@ impl StatefulWidget for ProgressIndicator {
         Sweep::default()
     }
 
+    fn past_state(&self, _: &Self, _: &Sweep, cx: &mut StateCx<Self>) -> Option<Sweep> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, sweep: &mut Sweep, cx: &mut StateCx<Self>) -> impl IntoWidget {
         if self.value.is_some() {
             sweep.stop(cx);

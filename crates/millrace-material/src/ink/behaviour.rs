@@ -252,6 +252,10 @@ impl StatefulWidget for InkResponse {
         }
     }
 
+    fn past_state(&self, _: &Self, _: &InkState, cx: &mut StateCx<Self>) -> Option<InkState> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, state: &mut InkState, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let (id, handle) = (self.focus.unwrap_or(state.focus), cx.handle());
         let holds_focus = cx.watch_focus(id) && !state.inner_focus;

@@ -152,6 +152,10 @@ impl StatefulWidget for Stained {
         Holding::default()
     }
 
+    fn past_state(&self, _: &Self, _: &Holding, cx: &mut StateCx<Self>) -> Option<Holding> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, holding: &mut Holding, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let Some(sheet) = cx.inherited::<Sheet>() else {
             cx.fail(NO_MATERIAL)

@@ -160,6 +160,10 @@ impl StatefulWidget for Material {
         OwnSheet::default()
     }
 
+    fn past_state(&self, _: &Self, _: &OwnSheet, cx: &mut StateCx<Self>) -> Option<OwnSheet> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, own: &mut OwnSheet, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let style = cx.token(self.base).merge(self.style.clone());
         let (this, sheet) = (self.clone(), own.0.clone());

@@ -68,6 +68,12 @@ impl StatefulWidget for Navigator {
         routes
     }
 
+    fn past_state(&self, present: &Self, routes: &RouteStack, cx: &mut StateCx<Self>) -> Option<RouteStack> {
+        let mut own = routes.at_rest();
+self.updated(present, &mut own, cx);
+Some(own)
+    }
+
     fn updated(&self, _: &Self, routes: &mut RouteStack, _: &mut StateCx<Self>) {
         let specs = routes.entries.iter_mut().map(|entry| &mut entry.spec);
         for spec in specs.filter(|spec| spec.is_listed) {

@@ -28,6 +28,7 @@ impl RouteId {
 }
 
 /// All of a route but the type of its result.
+#[derive(Clone)]
 pub(super) struct Spec {
     pub id: RouteId,
     pub name: Option<String>,

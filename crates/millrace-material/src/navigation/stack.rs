@@ -80,6 +80,18 @@ impl RouteStack {
         });
     }
 
+    /// The open routes, in place, with nobody waiting for their results.
+    pub(super) fn at_rest(&self) -> Self {
+        let copy = |entry: &Entry| Entry {
+            spec: entry.spec.clone(),
+            shown: 1.0,
+            departure: None,
+            completion: None,
+            ..*entry
+        };
+        Self { entries: self.open().map(copy).collect(), ..Self::default() }
+    }
+
     pub(super) fn open(&self) -> impl DoubleEndedIterator<Item = &Entry> {
         self.entries.iter().filter(|entry| entry.is_open())
     }

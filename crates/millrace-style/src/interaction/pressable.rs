@@ -251,6 +251,10 @@ impl StatefulWidget for Pressable {
         }
     }
 
+    fn past_state(&self, _: &Self, _: &PressableState, cx: &mut StateCx<Self>) -> Option<PressableState> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, state: &mut PressableState, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let kept = state.contribution.take();
         state.contribution = self.controller.as_ref().map(|controller| {

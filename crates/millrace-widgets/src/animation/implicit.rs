@@ -95,7 +95,8 @@ impl<T: Lerp + PartialEq + 'static> StatefulWidget for Animated<T> {
     type State = Glide<T>;
 
     fn init(&self, cx: &mut StateCx<Self>) -> Glide<T> {
-        let shown = self.initial.as_ref().unwrap_or(&self.target).clone();
+        let initial = self.initial.as_ref().filter(|_| !cx.is_past());
+let shown = initial.unwrap_or(&self.target).clone();
         let mut glide = Glide {
             shown,
             ticker: Job::default(),
@@ -104,6 +105,10 @@ impl<T: Lerp + PartialEq + 'static> StatefulWidget for Animated<T> {
             self.glide(&mut glide, cx);
         }
         glide
+    }
+
+    fn past_state(&self, _: &Self, _: &Glide<T>, cx: &mut StateCx<Self>) -> Option<Glide<T>> {
+        Some(self.init(cx))
     }
 
     fn updated(&self, old: &Self, glide: &mut Glide<T>, cx: &mut StateCx<Self>) {

@@ -98,6 +98,10 @@ impl StatefulWidget for CustomButton {
         CustomButtonState::default()
     }
 
+    fn past_state(&self, _: &Self, _: &CustomButtonState, cx: &mut StateCx<Self>) -> Option<CustomButtonState> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, state: &mut CustomButtonState, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let (enabled, id) = (self.on_tap.is_set(), state.focus);
         state.held &= enabled;

@@ -194,6 +194,10 @@ impl StatefulWidget for EditableText {
         }
     }
 
+    fn past_state(&self, _: &Self, state: &EditableState, cx: &mut StateCx<Self>) -> Option<EditableState> {
+        Some(EditableState { own_controller: state.own_controller.clone(), ..self.init(cx) })
+    }
+
     fn build(&self, state: &mut EditableState, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let options = &self.options;
         let field = Field {

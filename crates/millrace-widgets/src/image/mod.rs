@@ -126,6 +126,10 @@ impl StatefulWidget for Image {
         self.load(cx)
     }
 
+    fn past_state(&self, present: &Self, _: &Load, cx: &mut StateCx<Self>) -> Option<Load> {
+        (self.source != present.source).then(|| self.init(cx))
+    }
+
     fn updated(&self, old: &Self, load: &mut Load, cx: &mut StateCx<Self>) {
         if self.source != old.source
             && let Load::Running(job) = std::mem::replace(load, self.load(cx))

@@ -316,6 +316,13 @@ impl ScrollController {
         self.shared.change(|position| position.measured = measured);
     }
 
+    /// A controller at the same place, whose moves leave this one alone.
+    pub(super) fn detached_copy(&self) -> Self {
+        let copy = Self::new();
+        copy.resume(self);
+        copy
+    }
+
     /// Subscribes the running layout, and gives it the position and the request to meet.
     pub(super) fn begin_layout(&self) -> (Measured, Option<Request>) {
         self.shared.layout_needed.track();

@@ -90,6 +90,10 @@ impl StatefulWidget for LazyList {
         self.options.attach(cx)
     }
 
+    fn past_state(&self, _: &Self, controller: &ScrollController, _: &mut StateCx<Self>) -> Option<ScrollController> {
+        Some(controller.detached_copy())
+    }
+
     fn updated(&self, old: &Self, controller: &mut ScrollController, cx: &mut StateCx<Self>) {
         self.options.reattach(&old.options, controller, cx);
     }

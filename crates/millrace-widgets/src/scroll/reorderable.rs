@@ -99,6 +99,10 @@ impl StatefulWidget for ReorderableList {
         Lifting(Lifter::new(cx))
     }
 
+    fn past_state(&self, _: &Self, _: &Lifting, cx: &mut StateCx<Self>) -> Option<Lifting> {
+        Some(self.init(cx))
+    }
+
     fn build(&self, Lifting(lifter): &mut Lifting, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let flow = self.list.options.flow(cx.direction());
         let owner = Rc::new(Owner {

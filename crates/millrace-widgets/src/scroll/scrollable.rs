@@ -173,6 +173,9 @@ impl Options {
     /// The controller for a new element.
     pub(super) fn attach(&self, cx: &mut Cx) -> ScrollController {
         let controller = self.controller.clone().unwrap_or_default();
+        if cx.is_past() {
+return controller.detached_copy();
+}
         if let Some(key) = &self.storage_key {
             storage::restore(cx, key, &controller);
         }

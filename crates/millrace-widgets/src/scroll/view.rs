@@ -52,6 +52,10 @@ impl StatefulWidget for ScrollView {
         self.options.attach(cx)
     }
 
+    fn past_state(&self, _: &Self, controller: &ScrollController, _: &mut StateCx<Self>) -> Option<ScrollController> {
+        Some(controller.detached_copy())
+    }
+
     fn updated(&self, old: &Self, controller: &mut ScrollController, cx: &mut StateCx<Self>) {
         self.options.reattach(&old.options, controller, cx);
     }
