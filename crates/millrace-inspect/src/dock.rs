@@ -19,7 +19,11 @@ pub(crate) struct Dock {
 impl Dock {
     /// The axis along which the panel follows the app.
     pub(crate) fn axis(window: Size) -> Axis {
-        if window.width >= WIDE { Axis::Horizontal } else { Axis::Vertical }
+        if window.width >= WIDE {
+            Axis::Horizontal
+        } else {
+            Axis::Vertical
+        }
     }
 
     pub(crate) fn extent(&self, window: Size) -> f64 {

@@ -61,7 +61,14 @@ pub(crate) enum Status {
 }
 
 impl Status {
-    pub(crate) const ALL: [Self; 6] = [Self::Queued, Self::Running, Self::Done, Self::Failed, Self::Cancelled, Self::Dropped];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Queued,
+        Self::Running,
+        Self::Done,
+        Self::Failed,
+        Self::Cancelled,
+        Self::Dropped,
+    ];
 
     pub(crate) fn name(self) -> String {
         format!("{self:?}").to_lowercase()
@@ -107,15 +114,25 @@ pub(crate) struct Journal {
 
 impl Journal {
     pub(crate) fn new(steps: Vec<LiveStep>) -> Self {
-        let start = steps.first().map_or_else(Mark::default, |first| Mark { step: first.index, at: first.at });
+        let start = steps.first().map_or_else(Mark::default, |first| Mark {
+            step: first.index,
+            at: first.at,
+        });
         let mut journal = Self {
-            entries: vec![Entry { mark: start, source: None, what: What::Start }],
+            entries: vec![Entry {
+                mark: start,
+                source: None,
+                what: What::Start,
+            }],
             end: start.step,
         };
         let mut events = HashMap::new();
         for step in steps {
             journal.end = step.index + 1;
-            let mark = Mark { step: journal.end, at: step.at };
+            let mark = Mark {
+                step: journal.end,
+                at: step.at,
+            };
             if let Some(what) = journal.take_in(step.kind, mark, &mut events) {
                 let source = Some(step.source);
                 journal.entries.push(Entry { mark, source, what });
@@ -125,13 +142,26 @@ impl Journal {
     }
 
     /// Returns the step's own entry, if it is to have one. `events` has each event's entry.
-    fn take_in(&mut self, kind: StepKind, mark: Mark, events: &mut HashMap<u64, usize>) -> Option<What> {
+    fn take_in(
+        &mut self,
+        kind: StepKind,
+        mark: Mark,
+        events: &mut HashMap<u64, usize>,
+    ) -> Option<What> {
         let next = self.entries.len();
         match kind {
             StepKind::Created { state, .. } => Some(What::Created(state)),
-            StepKind::Event { event, lane, value, .. } => {
+            StepKind::Event {
+                event, lane, value, ..
+            } => {
                 events.insert(event, next);
-                Some(What::Work(Work { event: value, lane, started: None, ended: None, changes: Vec::new() }))
+                Some(What::Work(Work {
+                    event: value,
+                    lane,
+                    started: None,
+                    ended: None,
+                    changes: Vec::new(),
+                }))
             }
             StepKind::Started { event, .. } => {
                 self.work_mut(*events.get(&event)?)?.started = Some(mark);
@@ -141,7 +171,9 @@ impl Journal {
                 self.work_mut(*events.get(&event)?)?.ended = Some((mark, outcome));
                 None
             }
-            StepKind::Changed { event, old, new, .. } => {
+            StepKind::Changed {
+                event, old, new, ..
+            } => {
                 let cause = event.and_then(|event| events.get(&event).copied());
                 if let Some(work) = cause.and_then(|cause| self.work_mut(cause)) {
                     work.changes.push(next);
@@ -164,7 +196,9 @@ impl Journal {
 
     /// The entry at `step` or, if that is no longer kept, the start.
     pub(crate) fn index_of(&self, step: u64) -> usize {
-        let later = self.entries.partition_point(|entry| entry.mark.step <= step);
+        let later = self
+            .entries
+            .partition_point(|entry| entry.mark.step <= step);
         later.saturating_sub(1)
     }
 

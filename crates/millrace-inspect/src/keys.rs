@@ -34,7 +34,11 @@ pub(crate) fn anywhere(model: &Model, event: &KeyEvent) -> Option<Action> {
         KeyName::Function(12) if !event.repeat => action(|model, cx| model.toggle(cx)),
         KeyName::Function(6) if model.is_open => action(|model, cx| {
             let to_app = cx.has_focus(model.panel_focus) && model.trip.is_none();
-            cx.request_focus(if to_app { model.app_focus } else { model.panel_focus });
+            cx.request_focus(if to_app {
+                model.app_focus
+            } else {
+                model.panel_focus
+            });
         }),
         _ => None,
     }
@@ -63,7 +67,9 @@ pub(crate) fn in_panel(model: &Model, event: &KeyEvent) -> Option<Action> {
             let page = Page::ALL[digit as usize - '1' as usize];
             action(move |model, cx| model.turn_to(page, cx))
         }
-        KeyName::Character('r') if model.page == Page::Rebuilds => action(|model, cx| model.reset_rebuilds(cx)),
+        KeyName::Character('r') if model.page == Page::Rebuilds => {
+            action(|model, cx| model.reset_rebuilds(cx))
+        }
         KeyName::Character('[') => grow_by(-RESIZE_STEP),
         KeyName::Character(']') => grow_by(RESIZE_STEP),
         _ => None,

@@ -160,7 +160,8 @@ impl Model {
 
     /// Moves the choice down the page's list or, if the page has no choice, scrolls it.
     pub(crate) fn move_by(&mut self, rows: isize, cx: &mut Cx) {
-        let moved = |row: usize, count: usize| row.saturating_add_signed(rows).min(count.saturating_sub(1));
+        let moved =
+            |row: usize, count: usize| row.saturating_add_signed(rows).min(count.saturating_sub(1));
         match self.page {
             Page::Timeline => {
                 let count = self.journal.entries.len();
@@ -172,9 +173,9 @@ impl Model {
                 self.chosen_source = self.sources.get(row).map(|source| source.info.id());
                 reveal(self.scroll(), row, TALL_ROW_HEIGHT);
             }
-            Page::Rebuilds | Page::Frames => {
-                self.scroll().jump_to(self.scroll().offset() + rows as f64 * TALL_ROW_HEIGHT)
-            }
+            Page::Rebuilds | Page::Frames => self
+                .scroll()
+                .jump_to(self.scroll().offset() + rows as f64 * TALL_ROW_HEIGHT),
         }
     }
 
@@ -186,7 +187,10 @@ impl Model {
             let step = self.journal.entries[entry].mark.step;
             let states = self.journal.states_at(step);
             let past = Past::new(states.clone());
-            self.trip = Some(Trip { moment: Moment { step, past }, states: Rc::new(states) });
+            self.trip = Some(Trip {
+                moment: Moment { step, past },
+                states: Rc::new(states),
+            });
             self.take_focus(cx);
         }
     }

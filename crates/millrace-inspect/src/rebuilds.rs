@@ -55,5 +55,7 @@ fn elements<'a>(cx: &'a Cx) -> impl Iterator<Item = ElementRef<'a>> {
 fn unkeyed_name(element: ElementRef) -> String {
     let name = format!("{:?}", element.widget());
     let key = element.widget().get_key().map(|key| format!("[{key:?}]"));
-    name.strip_suffix(&key.unwrap_or_default()).unwrap_or(&name).to_owned()
+    name.strip_suffix(&key.unwrap_or_default())
+        .unwrap_or(&name)
+        .to_owned()
 }

@@ -1,7 +1,7 @@
 //! The recorder behind one inspector.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use millrace_core::extend::{LiveSource, live_sources};
 use millrace_core::{SourceInfo, observe_process};
@@ -14,7 +14,12 @@ use crate::journal::Journal;
 /// Each change keeps its states alive, so this is lower than a plain recorder's bound.
 const KEPT_STEPS: usize = 4000;
 /// What these crates create is the local state of widgets, the panel's among them.
-const UI_CRATES: [&str; 4] = ["millrace-widgets", "millrace-style", "millrace-material", "millrace-inspect"];
+const UI_CRATES: [&str; 4] = [
+    "millrace-widgets",
+    "millrace-style",
+    "millrace-material",
+    "millrace-inspect",
+];
 
 pub(crate) struct Recording {
     recorder: Recorder,
@@ -22,7 +27,6 @@ pub(crate) struct Recording {
 }
 
 struct Shared {
-    steps: AtomicU64,
     /// Whether the panel is open and has seen everything so far.
     is_waiting: AtomicBool,
     wants_frames: AtomicBool,
@@ -42,23 +46,20 @@ impl Recording {
     /// `wake` is sent one item for each call of [`wake_at_next`](Self::wake_at_next).
     pub(crate) fn start(cx: &mut Cx, wake: UiSender<()>) -> Self {
         let shared = Arc::new(Shared {
-            steps: AtomicU64::new(0),
             is_waiting: AtomicBool::new(false),
             wants_frames: AtomicBool::new(false),
             has_ended: AtomicBool::new(false),
             wake,
         });
-        let [filtering, counting, asked, framed] = std::array::from_fn(|_| shared.clone());
+        let [filtering, stepped, framed] = std::array::from_fn(|_| shared.clone());
         let recorder = Recorder::new()
             .max_steps(KEPT_STEPS)
             .without_sources(move |source| filtering.has_ended.load(SeqCst) || is_local(source))
-            .for_inspector(move || {
-                counting.steps.fetch_add(1, SeqCst);
-                counting.wake();
-            });
+            .for_inspector(move || stepped.wake());
         observe_process(recorder.clone());
+        let asked = recorder.clone();
         let hooks = Hooks {
-            step: Box::new(move || asked.steps.load(SeqCst)),
+            step: Box::new(move || asked.logged()),
             on_frame: Box::new(move || {
                 if framed.wants_frames.load(SeqCst) {
                     framed.wake();
@@ -76,7 +77,7 @@ impl Recording {
     }
 
     pub(crate) fn steps(&self) -> u64 {
-        self.shared.steps.load(SeqCst)
+        self.recorder.logged()
     }
 
     pub(crate) fn journal(&self) -> Journal {

@@ -54,7 +54,11 @@ impl StatefulWidget for Inspector {
     fn build(&self, model: &mut Model, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let mut window = WindowInfo::clone(&cx.window());
         let (whole, axis) = (window.size, Dock::axis(window.size));
-        let extent = if model.is_open { model.dock.extent(whole) } else { 0.0 };
+        let extent = if model.is_open {
+            model.dock.extent(whole)
+        } else {
+            0.0
+        };
         let breadth = axis.cross().extent(whole);
         // The app's breakpoints follow the room that it has.
         window.size = axis.size(axis.extent(whole) - extent, breadth);
@@ -83,7 +87,10 @@ impl Inspector {
             // The hidden present may ask for the focus. Its scope remembers that for the return.
             .on_focus_change(move |cx, is_focused| {
                 let travelling = own.read(cx).filter(|model| model.trip.is_some());
-                if let Some(panel) = travelling.map(|model| model.panel_focus).filter(|_| is_focused) {
+                if let Some(panel) = travelling
+                    .map(|model| model.panel_focus)
+                    .filter(|_| is_focused)
+                {
                     cx.request_focus(panel);
                 }
             });

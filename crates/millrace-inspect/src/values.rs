@@ -41,17 +41,24 @@ pub(crate) fn pretty(value: &dyn Debug) -> Result<String, String> {
 }
 
 pub(crate) fn pretty_recorded(value: &RecordedValue) -> Result<String, String> {
-    value.snapshot().map_or_else(|| Ok(value.to_string()), |state| pretty(state))
+    value
+        .snapshot()
+        .map_or_else(|| Ok(value.to_string()), |state| pretty(state))
 }
 
 impl Change {
     fn texts(&self) -> Option<(String, String)> {
-        Some((pretty_recorded(&self.old).ok()?, pretty_recorded(&self.new).ok()?))
+        Some((
+            pretty_recorded(&self.old).ok()?,
+            pretty_recorded(&self.new).ok()?,
+        ))
     }
 
     /// What changed, on one line.
     pub(crate) fn summary(&self) -> String {
-        let told = self.texts().map_or(TOO_LARGE.into(), |(old, new)| summary(&old, &new));
+        let told = self
+            .texts()
+            .map_or(TOO_LARGE.into(), |(old, new)| summary(&old, &new));
         shorten(&told, LONGEST_LINE)
     }
 

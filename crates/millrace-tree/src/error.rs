@@ -4,6 +4,8 @@ use std::any::Any;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 
+use millrace_core::extend;
+
 use crate::ElementId;
 use crate::engine::Tree;
 
@@ -134,11 +136,5 @@ pub(crate) fn is_millrace(location: &Location) -> bool {
 
 /// A type's name without module paths: `Provider<Cubit<i32>>`.
 pub fn short_type_name<T: ?Sized>() -> String {
-    shorten(std::any::type_name::<T>())
-}
-
-pub(crate) fn shorten(name: &str) -> String {
-    name.split_inclusive(['<', '>', ',', ' ', '(', ')', '[', ']', '&', ';'])
-        .map(|part| part.rsplit("::").next().unwrap_or(part))
-        .collect()
+    extend::short_type_name(std::any::type_name::<T>())
 }

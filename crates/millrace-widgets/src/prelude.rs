@@ -3,11 +3,11 @@
 //! a gesture or a host, are in the crate's root.
 
 pub use crate::{
-    Alignment, AnimationController, AsyncPhase, Axis, BoxFit, BoxGradient, BuildCx, Callback, Color,
-    Constraints, CrossAlign, Cursor, Curve, Cx, Decoration, DismissDirection, Edges, EventCx, Flex,
-    FocusId, FontFamily, FontWeight, Fonts, FormHandle, GlobalKey, ImageSource, IntoChildren,
-    IntoWidget, Key, KeyName, Lerp, MainAlign, Modifiers, Point, ReadProvider, Rect, Role,
-    ScrollController, Shadow, Size, StackFit, StateCx, StatefulWidget, StatelessWidget, Text,
+    Alignment, AnimationController, AsyncPhase, Axis, BoxFit, BoxGradient, BuildCx, Callback,
+    Color, Constraints, CrossAlign, Cursor, Curve, Cx, Decoration, DismissDirection, Edges,
+    EventCx, Flex, FocusId, FontFamily, FontWeight, Fonts, FormHandle, GlobalKey, ImageSource,
+    IntoChildren, IntoWidget, Key, KeyName, Lerp, MainAlign, Modifiers, Point, ReadProvider, Rect,
+    Role, ScrollController, Shadow, Size, StackFit, StateCx, StatefulWidget, StatelessWidget, Text,
     TextAlign, TextController, TextDirection, TextStyle, Tween, UpdateCx, Vec2, WatchProvider,
     Widget, WidgetExt,
 };

@@ -22,14 +22,26 @@ const KEYS: [(&str, &str); 6] = [
 
 pub(super) fn of_chosen(model: &Model, own: Handle) -> Widget {
     let Some(index) = model.chosen_entry() else {
-        let line = |(key, does)| row((heading(key).width(44.0), text(does).color(FAINT).expanded()));
-        return stretched(KEYS.map(line)).spacing(4.0).shrink().into_widget();
+        let line =
+            |(key, does)| row((heading(key).width(44.0), text(does).color(FAINT).expanded()));
+        return stretched(KEYS.map(line))
+            .spacing(4.0)
+            .shrink()
+            .into_widget();
     };
     let journal = model.journal.clone();
     let entry = &journal.entries[index];
-    let name = entry.source.as_ref().map_or("The start".into(), |source| source.name());
-    let show = chip("Show in app").selected(true).on_tap(own.handler(|model, cx| model.travel(cx)));
-    let title = row((heading(name).expanded(), model.trip.is_none().then_some(show)));
+    let name = entry
+        .source
+        .as_ref()
+        .map_or("The start".into(), |source| source.name());
+    let show = chip("Show in app")
+        .selected(true)
+        .on_tap(own.handler(|model, cx| model.travel(cx)));
+    let title = row((
+        heading(name).expanded(),
+        model.trip.is_none().then_some(show),
+    ));
     let (step, progress) = match &entry.what {
         What::Work(work) => (entry.mark.step, Some((work.status(), work.changes.len()))),
         _ => (entry.mark.step, None),
@@ -46,7 +58,9 @@ fn body(journal: &Journal, index: usize) -> Flex {
     let entry = &journal.entries[index];
     let value = |value| value_text(pretty_recorded(value)).into_widget();
     let parts = match &entry.what {
-        What::Start => vec![note("Each source as it was before the oldest step that is kept.")],
+        What::Start => vec![note(
+            "Each source as it was before the oldest step that is kept.",
+        )],
         What::Created(state) => vec![note("Created with"), value(state)],
         What::Work(work) => of_work(journal, entry, work),
         What::Changed(change) => {
@@ -54,7 +68,10 @@ fn body(journal: &Journal, index: usize) -> Flex {
                 Some(What::Work(work)) => text(format!("Changed by {}", work.event)),
                 _ => text("Changed"),
             };
-            vec![cause.color(FAINT).max_lines(3).ellipsis().into_widget(), code(change.diff()).into_widget()]
+            vec![
+                cause.color(FAINT).max_lines(3).ellipsis().into_widget(),
+                code(change.diff()).into_widget(),
+            ]
         }
         What::Effect(effect) => vec![note("Sent an effect"), value(effect)],
         What::Error(failure) => vec![text(failure).color(RED).into_widget()],
@@ -80,7 +97,9 @@ fn of_work(journal: &Journal, entry: &Entry, work: &Work) -> Vec<Widget> {
     };
     let mut parts = vec![
         value_text(pretty_recorded(&work.event)).into_widget(),
-        text(outcome).color(status_color(work.status())).into_widget(),
+        text(outcome)
+            .color(status_color(work.status()))
+            .into_widget(),
         note(Vec::from_iter(facts.into_iter().flatten()).join(", ")),
     ];
     for &index in work.changes.iter().take(MOST_DIFFS) {

@@ -44,10 +44,21 @@ fn tracks<'a>(journal: &'a Journal, steps: &RangeInclusive<u64>) -> Vec<Track<'a
         if first > *steps.end() || last < *steps.start() {
             continue;
         }
-        let known = tracks.iter().position(|it| (it.source, it.lane) == (source.id(), lane));
+        let known = tracks
+            .iter()
+            .position(|it| (it.source, it.lane) == (source.id(), lane));
         let index = known.unwrap_or_else(|| {
-            let name = lane.map_or_else(|| source.name(), |lane| format!("{} · {lane}", source.name()));
-            tracks.push(Track { source: source.id(), lane, name, tiers: Vec::new(), items: Vec::new() });
+            let name = lane.map_or_else(
+                || source.name(),
+                |lane| format!("{} · {lane}", source.name()),
+            );
+            tracks.push(Track {
+                source: source.id(),
+                lane,
+                name,
+                tiers: Vec::new(),
+                items: Vec::new(),
+            });
             tracks.len() - 1
         });
         let Track { tiers, items, .. } = &mut tracks[index];
@@ -67,28 +78,49 @@ pub(super) fn chart(journal: &Journal, chosen: Option<usize>, width: f64, own: H
     let chosen = chosen.map(|index| journal.entries[index].mark.step);
     // The latest steps stay in view for as long as the chosen one is among them.
     let is_older = |&step: &u64| step + fitting <= journal.end;
-    let last = chosen.filter(is_older).map_or(journal.end, |step| step + fitting / 2);
+    let last = chosen
+        .filter(is_older)
+        .map_or(journal.end, |step| step + fitting / 2);
     let first = (last + 1).saturating_sub(fitting);
-    let scale = Scale { steps: first..=first + fitting - 1, journal, own };
+    let scale = Scale {
+        steps: first..=first + fitting - 1,
+        journal,
+        own,
+    };
 
     let track = |track: Track| {
         let height = track.tiers.len() as f64 * TIER_HEIGHT;
         let cursor = chosen.map(|step| {
             let line = container(()).color(INK.with_alpha(0.28));
-            ignore_pointer(true, line).positioned().rect(scale.area(step, step, 0.0, height))
+            ignore_pointer(true, line)
+                .positioned()
+                .rect(scale.area(step, step, 0.0, height))
         });
-        let items = track.items.iter().flat_map(|&(entry, tier)| scale.pieces(entry, tier));
-        let plot = stack(Vec::from_iter(items)).child(cursor).height(height).background(RAISED);
+        let items = track
+            .items
+            .iter()
+            .flat_map(|&(entry, tier)| scale.pieces(entry, tier));
+        let plot = stack(Vec::from_iter(items))
+            .child(cursor)
+            .height(height)
+            .background(RAISED);
         let name = faint(&track.name).size(11.0).width(name_width);
         let line = row((name, plot.expanded())).spacing(GUTTER);
-        semantics(line).label(describe(&track)).exclude_descendants(true)
+        semantics(line)
+            .label(describe(&track))
+            .exclude_descendants(true)
     };
     let tracks = tracks(journal, &scale.steps);
     let is_shown = |&status: &Status| tracks.iter().any(|track| tally(track, status) > 0);
-    let legend = Status::ALL.into_iter().filter(is_shown).map(|status| swatch(status_color(status), status.name()));
-    let legend = wrap(legend).child(swatch(INK, "change")).spacing(GUTTER);
+    let legend = Status::ALL
+        .into_iter()
+        .filter(is_shown)
+        .map(|status| swatch(status_color(status), status.name()));
+    let legend = wrap(Vec::from_iter(legend.chain([swatch(INK, "change")]))).spacing(GUTTER);
     let lines = stretched(tracks.into_iter().map(track)).child(legend);
-    scroll_view(lines.spacing(4.0).shrink()).padding((GUTTER, 6.0)).into_widget()
+    scroll_view(lines.spacing(4.0).shrink())
+        .padding((GUTTER, 6.0))
+        .into_widget()
 }
 
 fn tally(track: &Track, status: Status) -> usize {
@@ -119,17 +151,29 @@ impl Scale<'_> {
         let (start, end) = (*self.steps.start() as f64, *self.steps.end() as f64);
         let x = |step: f64| (step.clamp(start - 1.0, end + 1.0) - start) * STEP_WIDTH;
         let left = x(first as f64);
-        Rect::new(left, top, (x(last as f64 + 1.0) - 1.0).max(left), top + height)
+        Rect::new(
+            left,
+            top,
+            (x(last as f64 + 1.0) - 1.0).max(left),
+            top + height,
+        )
     }
 
     fn pieces(&self, entry: &Entry, tier: usize) -> Vec<Positioned> {
         let top = tier as f64 * TIER_HEIGHT;
         // A tap anywhere in the tier's height chooses the entry at `step`.
         let piece = |first, last, thickness: f64, color: Color, step: u64| {
-            let bar = container(()).color(color).radius(2.0).padding((0.0, (TIER_HEIGHT - thickness) / 2.0));
-            let choose = self.own.handler(move |model, cx| model.choose_step(step, cx));
+            let bar = container(())
+                .color(color)
+                .radius(2.0)
+                .padding((0.0, (TIER_HEIGHT - thickness) / 2.0));
+            let choose = self
+                .own
+                .handler(move |model, cx| model.choose_step(step, cx));
             let target = bar.on_tap(choose).cursor(Cursor::Pointer);
-            target.positioned().rect(self.area(first, last, top, TIER_HEIGHT))
+            target
+                .positioned()
+                .rect(self.area(first, last, top, TIER_HEIGHT))
         };
         let change = |step| piece(step, step, 6.0, INK, step);
         let arrival = entry.mark.step;
@@ -142,7 +186,10 @@ impl Scale<'_> {
         let block = started.or(work.ended.as_ref().map(|(end, _)| *end));
         let mut pieces = vec![piece(arrival, waited_until, 3.0, FAINT, arrival)];
         pieces.extend(block.map(|from| piece(from.step, last, 10.0, color, arrival)));
-        let changes = work.changes.iter().map(|&index| self.journal.entries[index].mark.step);
+        let changes = work
+            .changes
+            .iter()
+            .map(|&index| self.journal.entries[index].mark.step);
         pieces.extend(changes.filter(|step| self.steps.contains(step)).map(change));
         pieces
     }

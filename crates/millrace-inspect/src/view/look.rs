@@ -66,7 +66,9 @@ pub(super) fn heading(content: impl ToString) -> Text {
 /// What an empty list says.
 pub(super) fn hint(content: &str) -> Widget {
     let content = text(content).color(FAINT).text_align(TextAlign::Center);
-    scroll_view(content.padding(16.0).center()).fill().into_widget()
+    scroll_view(content.padding(16.0).center())
+        .fill()
+        .into_widget()
 }
 
 pub(super) fn swatch(color: Color, name: impl ToString) -> Flex {
@@ -76,7 +78,8 @@ pub(super) fn swatch(color: Color, name: impl ToString) -> Flex {
 
 pub(super) fn rule(axis: Axis) -> Widget {
     let line = container(()).color(LINE);
-    axis.pick(line.clone().height(1.0), line.width(1.0)).into_widget()
+    axis.pick(line.clone().height(1.0), line.width(1.0))
+        .into_widget()
 }
 
 pub(super) fn stretched(children: impl IntoChildren) -> Flex {
@@ -103,8 +106,15 @@ pub(super) fn list_row(
     is_chosen: bool,
     choose: impl Fn(&mut EventCx) + Clone + 'static,
 ) -> Semantics {
-    let color = if is_chosen { CHOSEN } else { Color::TRANSPARENT };
-    let content = content.padding((GUTTER, 0.0)).height(height).background(color);
+    let color = if is_chosen {
+        CHOSEN
+    } else {
+        Color::TRANSPARENT
+    };
+    let content = content
+        .padding((GUTTER, 0.0))
+        .height(height)
+        .background(color);
     semantics(content.on_tap(choose.clone()).cursor(Cursor::Pointer))
         .merge()
         .role(Role::ListItem)
@@ -121,13 +131,18 @@ pub(super) fn code(lines: Vec<(char, String)>) -> Flex {
             '-' => (RED, RED.with_alpha(0.12)),
             _ => (INK, Color::TRANSPARENT),
         };
-        let style = TextStyle::new().family(FontFamily::Monospace).size(11.5).color(color);
+        let style = TextStyle::new()
+            .family(FontFamily::Monospace)
+            .size(11.5)
+            .color(color);
         let content = line.trim_start();
         // Padding, unlike spaces, also indents what wraps.
         let indent = (3.0 * (line.len() - content.len()) as f64).min(96.0);
         let sign = text(sign).style(style.clone()).width(12.0 + indent);
         let line = row((sign, text(content).style(style).expanded()));
-        line.cross_align(CrossAlign::Start).padding((4.0, 1.0)).background(wash)
+        line.cross_align(CrossAlign::Start)
+            .padding((4.0, 1.0))
+            .background(wash)
     };
     stretched(lines.into_iter().take(MOST_LINES).map(line))
         .child((left_out > 0).then(|| faint(format!("… and {left_out} more lines"))))
@@ -142,6 +157,9 @@ pub(super) fn value_text(text: Result<String, String>) -> Flex {
 /// The file's name and its folder, and the line.
 pub(super) fn place(location: &Location) -> String {
     let file = location.file();
-    let start = file.rmatch_indices(['/', '\\']).nth(1).map_or(0, |(at, _)| at + 1);
+    let start = file
+        .rmatch_indices(['/', '\\'])
+        .nth(1)
+        .map_or(0, |(at, _)| at + 1);
     format!("{}:{}", &file[start..], location.line())
 }

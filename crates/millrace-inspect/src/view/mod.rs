@@ -34,7 +34,11 @@ pub(crate) fn panel(model: &Model, size: Size, axis: Axis, cx: &mut StateCx<Insp
     let has_keys = cx.watch_focus(model.panel_focus);
     let mut with_details = |list: Widget, details: Widget| {
         let is_focused = cx.watch_focus(model.details_focus);
-        split(list, details_pane(details, model.details_focus, is_focused), size)
+        split(
+            list,
+            details_pane(details, model.details_focus, is_focused),
+            size,
+        )
     };
     let page = match model.page {
         Page::Timeline => with_details(timeline::page(model, own), details::of_chosen(model, own)),
@@ -47,9 +51,12 @@ pub(crate) fn panel(model: &Model, size: Size, axis: Axis, cx: &mut StateCx<Insp
         bars::travel(model, own),
         page.expanded().key(model.page as usize),
     ));
-    let content = flex(axis, (grip(axis, has_keys, own), content.clipped().expanded()))
-        .cross_align(CrossAlign::Stretch)
-        .background(BACKGROUND);
+    let content = flex(
+        axis,
+        (grip(axis, has_keys, own), content.clipped().expanded()),
+    )
+    .cross_align(CrossAlign::Stretch)
+    .background(BACKGROUND);
     let content = default_text_style(TextStyle::new().size(12.0).color(INK), content);
 
     let id = model.panel_focus;
@@ -59,7 +66,10 @@ pub(crate) fn panel(model: &Model, size: Size, axis: Axis, cx: &mut StateCx<Insp
             cx.request_focus(id);
         }
     });
-    let scope = focus(region).scope().id(id).on_key(keys::handler(own, keys::in_panel));
+    let scope = focus(region)
+        .scope()
+        .id(id)
+        .on_key(keys::handler(own, keys::in_panel));
     semantics(scope).label("Inspector").into_widget()
 }
 
@@ -78,20 +88,37 @@ fn grip(axis: Axis, has_keys: bool, own: Handle) -> impl IntoWidget {
 
 fn split(list: Widget, details: Widget, panel: Size) -> Widget {
     let is_wide = panel.width > TWO_COLUMNS.max(panel.height);
-    let axis = if is_wide { Axis::Horizontal } else { Axis::Vertical };
-    let parts = (list.expanded().flex(3.0), rule(axis.cross()), details.expanded().flex(2.0));
-    let both = flex(axis, parts).cross_align(CrossAlign::Stretch).into_widget();
-    layout_builder(move |room, _| match is_wide || room.max.height >= LEAST_STACKED_HEIGHT {
-        true => both.clone(),
-        false => scroll_view(both.clone().height(LEAST_STACKED_HEIGHT)).into_widget(),
-    })
+    let axis = if is_wide {
+        Axis::Horizontal
+    } else {
+        Axis::Vertical
+    };
+    let parts = (
+        list.expanded().flex(3),
+        rule(axis.cross()),
+        details.expanded().flex(2),
+    );
+    let both = flex(axis, parts)
+        .cross_align(CrossAlign::Stretch)
+        .into_widget();
+    layout_builder(
+        move |room, _| match is_wide || room.max.height >= LEAST_STACKED_HEIGHT {
+            true => both.clone(),
+            false => scroll_view(both.clone().height(LEAST_STACKED_HEIGHT)).into_widget(),
+        },
+    )
     .into_widget()
 }
 
 /// Tab reaches it, and then the arrow keys scroll it.
 fn details_pane(details: Widget, id: FocusId, is_focused: bool) -> Widget {
     let key = details.get_key().cloned();
-    let view = scroll_view(details).padding(GUTTER).can_focus(true).key(key);
+    let view = scroll_view(details)
+        .padding(GUTTER)
+        .can_focus(true)
+        .key(key);
     let ring = Decoration::new().border(1.0, if is_focused { BLUE } else { Color::TRANSPARENT });
-    decorated_box(ring, focus(view).can_focus(false).id(id)).in_front().into_widget()
+    decorated_box(ring, focus(view).can_focus(false).id(id))
+        .in_front()
+        .into_widget()
 }

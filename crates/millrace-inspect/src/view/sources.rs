@@ -15,8 +15,12 @@ use crate::values::{count, one_line, pretty};
 const BEING_EDITED: &str = "(being edited)";
 
 /// During a trip, the state at its step.
-fn state<'a>(source: &'a LiveSource, past: Option<&'a HashMap<SourceId, Snapshot>>) -> Option<&'a Snapshot> {
-    past.and_then(|past| past.get(&source.info.id())).or(source.state.as_ref())
+fn state<'a>(
+    source: &'a LiveSource,
+    past: Option<&'a HashMap<SourceId, Snapshot>>,
+) -> Option<&'a Snapshot> {
+    past.and_then(|past| past.get(&source.info.id()))
+        .or(source.state.as_ref())
 }
 
 #[derive(Clone, Copy, Default)]
@@ -29,7 +33,9 @@ struct Activity {
 fn activities(journal: &Journal) -> HashMap<SourceId, Activity> {
     let mut all = HashMap::<_, Activity>::new();
     for entry in &journal.entries {
-        let Some(source) = &entry.source else { continue };
+        let Some(source) = &entry.source else {
+            continue;
+        };
         let activity = all.entry(source.id()).or_default();
         match &entry.what {
             What::Changed(_) => activity.changes += 1,
@@ -46,18 +52,38 @@ pub(super) fn list(model: &Model, own: Handle) -> Widget {
     if sources.is_empty() {
         return hint("No source is open.");
     }
-    let (activities, past) = (activities(&model.journal), model.trip.as_ref().map(|trip| trip.states.clone()));
+    let (activities, past) = (
+        activities(&model.journal),
+        model.trip.as_ref().map(|trip| trip.states.clone()),
+    );
     let rows = lazy_list(sources.len(), move |index, _| {
         let (source, id) = (&sources[index], sources[index].info.id());
         let activity = match activities.get(&id).copied().unwrap_or_default() {
-            Activity { changes, running: 0, queued: 0 } => faint(count(changes, "change")),
-            Activity { running, queued, .. } => label(format!("{running} running, {queued} queued")).color(BLUE),
+            Activity {
+                changes,
+                running: 0,
+                queued: 0,
+            } => faint(count(changes, "change")),
+            Activity {
+                running, queued, ..
+            } => label(format!("{running} running, {queued} queued")).color(BLUE),
         };
         let name = label(source.info.name()).weight(FontWeight::SEMI_BOLD);
-        let state = state(source, past.as_deref()).map_or(BEING_EDITED.into(), |state| one_line(format_args!("{state:?}")));
-        let lines = stretched((row((name.expanded(), activity.size(11.0))).spacing(8.0), faint(state)));
+        let state = state(source, past.as_deref()).map_or(BEING_EDITED.into(), |state| {
+            one_line(format_args!("{state:?}"))
+        });
+        let lines = stretched((
+            row((name.expanded(), activity.size(11.0))).spacing(8.0),
+            faint(state),
+        ));
         let choose = own.handler(move |model, _| model.chosen_source = Some(id));
-        list_row(lines.spacing(2.0).main_align(MainAlign::Center), TALL_ROW_HEIGHT, index == chosen, choose).key(id)
+        list_row(
+            lines.spacing(2.0).main_align(MainAlign::Center),
+            TALL_ROW_HEIGHT,
+            index == chosen,
+            choose,
+        )
+        .key(id)
     });
     rows.controller(model.scroll()).into_widget()
 }

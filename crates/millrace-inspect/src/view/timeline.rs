@@ -16,7 +16,9 @@ const ROOMY: f64 = 380.0;
 pub(super) fn page(model: &Model, own: Handle) -> Widget {
     let (journal, chosen) = (model.journal.clone(), model.chosen_entry());
     if journal.entries.len() == 1 {
-        return hint("Nothing has happened yet. Events and changes appear here as you use the app.");
+        return hint(
+            "Nothing has happened yet. Events and changes appear here as you use the app.",
+        );
     }
     let shown = model.trip.as_ref().map(|trip| trip.moment.step);
     let scroll = model.scroll().clone();
@@ -33,12 +35,18 @@ pub(super) fn page(model: &Model, own: Handle) -> Widget {
             };
             // A summary prints two whole states, so it is worked out once.
             let kept = journal.clone();
-            let content = memo((index == 0, status, has_time), move |_, _| cells(&kept.entries[index], has_time));
+            let content = memo((index == 0, status, has_time), move |_, _| {
+                cells(&kept.entries[index], has_time)
+            });
             let is_ahead = shown.is_some_and(|shown| step > shown);
             let content = content.opacity(if is_ahead { 0.5 } else { 1.0 });
             list_row(content, ROW_HEIGHT, chosen == Some(index), choose).key(step)
         });
-        stretched((chart, rule(Axis::Horizontal), steps.controller(&scroll).expanded()))
+        stretched((
+            chart,
+            rule(Axis::Horizontal),
+            steps.controller(&scroll).expanded(),
+        ))
     })
     .into_widget()
 }
@@ -49,7 +57,11 @@ fn cells(entry: &Entry, has_time: bool) -> Flex {
         What::Created(state) => ("created".into(), FAINT, one_line(format_args!("{state}"))),
         What::Work(work) => {
             let status = work.status();
-            (status.name(), status_color(status), one_line(format_args!("{}", work.event)))
+            (
+                status.name(),
+                status_color(status),
+                one_line(format_args!("{}", work.event)),
+            )
         }
         What::Changed(change) => ("change".into(), INK, change.summary()),
         What::Effect(effect) => ("effect".into(), BLUE, one_line(format_args!("{effect}"))),
@@ -62,10 +74,15 @@ fn cells(entry: &Entry, has_time: bool) -> Flex {
     };
     let time = has_time.then(|| {
         let seconds = faint(format!("{:.2}", entry.mark.at.as_secs_f64())).size(11.0);
-        seconds.text_align(TextAlign::Right).padding(Edges::directional(0.0, 0.0, 8.0, 0.0)).width(50.0)
+        seconds
+            .text_align(TextAlign::Right)
+            .padding(Edges::directional(0.0, 0.0, 8.0, 0.0))
+            .width(50.0)
     });
     let source = entry.source.as_ref().map(|source| {
-        faint(source.name()).max_width(if has_time { 120.0 } else { 70.0 }).padding(Edges::directional(0.0, 0.0, 8.0, 0.0))
+        faint(source.name())
+            .max_width(if has_time { 120.0 } else { 70.0 })
+            .padding(Edges::directional(0.0, 0.0, 8.0, 0.0))
     });
     let tag = label(tag).size(11.0).color(color).width(58.0);
     row((time, tag, source, label(told).weight(weight).expanded()))

@@ -27,7 +27,7 @@ impl StatefulWidget for Banner {
     }
 
     fn build(&self, capitals: &mut String, _: &mut StateCx<Self>) -> impl IntoWidget {
-        text(&capitals)
+        text(capitals)
     }
 }
 // ANCHOR_END: past_state

@@ -31,7 +31,7 @@ fn the_panel_opens_and_closes_and_the_app_keeps_its_state_and_its_focus() {
 #[test]
 fn it_opens_over_a_dialog_of_the_app_shell() {
     let _turn = turn();
-    let ask = text("Ask").on_tap(|cx| _ = show_dialog(cx, text("Sure?")));
+    let ask = text("Ask").on_tap(|cx| show_dialog(cx, text("Sure?")));
     let mut app = Inspected::new(material_app().home(ask));
     app.tap("Ask");
     app.settle();
@@ -50,7 +50,8 @@ fn an_app_with_nothing_focused_still_gets_its_shortcuts() {
     let _turn = turn();
     let pressed = Tally::default();
     let counted = pressed.clone();
-    let mut app = Inspected::new(shortcuts(text("App")).bind(Modifiers::NONE, 'q', move |_| counted.add()));
+    let mut app =
+        Inspected::new(shortcuts(text("App")).bind(Modifiers::NONE, 'q', move |_| counted.add()));
     app.press_key('q');
     app.press_key(F12);
     app.press_key('q');
@@ -67,7 +68,10 @@ fn the_panel_is_at_the_side_of_a_wide_window_and_the_bottom_of_a_narrow_one() {
     assert_eq!(app.size(by_key("app")), Size::new(740.0, 700.0));
     app.resize((400.0, 800.0));
     assert_eq!(app.size(by_key("app")), Size::new(400.0, 400.0));
-    assert_eq!(app.app_texts(), [&format!("{:.0}", Size::new(400.0, 400.0)), "taps 1"]);
+    assert_eq!(
+        app.app_texts(),
+        [&format!("{:.0}", Size::new(400.0, 400.0)), "taps 1"]
+    );
 }
 
 #[test]
@@ -91,7 +95,14 @@ fn every_page_copes_with_any_window() {
     let mut app = Inspected::open(source_builder(&count, |count, _| text(count)));
     (1..5).for_each(|next| count.emit(next));
     app.back();
-    for size in [(3000.0, 200.0), (340.0, 420.0), (40.0, 30.0), (1.0, 1.0), (0.0, 0.0), (600.0, 700.0)] {
+    for size in [
+        (3000.0, 200.0),
+        (340.0, 420.0),
+        (40.0, 30.0),
+        (1.0, 1.0),
+        (0.0, 0.0),
+        (600.0, 700.0),
+    ] {
         app.resize(size);
         "2341".chars().for_each(|page| _ = app.press_key(page));
         assert_eq!(app.take_errors(), [], "at {size:?}");
@@ -104,13 +115,22 @@ fn an_idle_app_draws_nothing_on_any_page_or_in_the_past() {
     let _turn = turn();
     let count = Cubit::new(0);
     let mut app = Inspected::open(source_builder(&count, |count, _| text(count)));
-    for (key, next) in ['1', '2', '3', '4'].map(KeyName::from).into_iter().chain([KeyName::ArrowLeft]).zip(1..) {
+    for (key, next) in ['1', '2', '3', '4']
+        .map(KeyName::from)
+        .into_iter()
+        .chain([KeyName::ArrowLeft])
+        .zip(1..)
+    {
         count.emit(next);
         app.press_key(key);
         app.advance(Duration::from_secs(1));
         let drawn = app.frames();
         app.advance(Duration::from_secs(60));
-        assert_eq!((app.frames(), app.ui().next_deadline()), (drawn, None), "{key:?}");
+        assert_eq!(
+            (app.frames(), app.ui().next_deadline()),
+            (drawn, None),
+            "{key:?}"
+        );
     }
 }
 
@@ -132,7 +152,10 @@ fn a_closed_panel_draws_nothing_for_a_source_that_the_app_does_not_show() {
 fn an_inspector_inside_another_adds_no_panel() {
     let _turn = turn();
     let mut app = Inspected::open(inspector(text("App")));
-    assert_eq!((app.find_all("Timeline").len(), app.size("App").width), (1, 740.0));
+    assert_eq!(
+        (app.find_all("Timeline").len(), app.size("App").width),
+        (1, 740.0)
+    );
     app.press_key(F12);
     assert!(!app.has("Timeline"));
 }

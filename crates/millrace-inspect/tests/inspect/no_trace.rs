@@ -15,7 +15,8 @@ use crate::support::*;
 /// An app that has gone from `past` to `present`, with the panel open.
 fn switched(past: impl IntoWidget, present: impl IntoWidget) -> (Inspected, Cubit<bool>) {
     let (is_present, past, present) = (Cubit::new(false), past.key("past"), present.key("present"));
-    let shown = move |&now: &bool, _: &mut BuildCx| if now { present.clone() } else { past.clone() };
+    let shown =
+        move |&now: &bool, _: &mut BuildCx| if now { present.clone() } else { past.clone() };
     let mut app = Inspected::open(source_builder(&is_present, shown));
     is_present.emit(true);
     app.pump();
@@ -60,8 +61,12 @@ fn a_shorter_list_in_the_past_does_not_move_the_present_one() {
         let mut app = Inspected::open(source_builder(&rows, move |&rows, _| {
             let line = |row: usize| text(row).height(50.0);
             match is_lazy {
-                true => lazy_list(rows, move |row, _| line(row)).controller(&given).into_widget(),
-                false => scroll_view(column((0..rows).map(line))).controller(&given).into_widget(),
+                true => lazy_list(rows, move |row, _| line(row))
+                    .controller(&given)
+                    .into_widget(),
+                false => scroll_view(column((0..rows).map(line)))
+                    .controller(&given)
+                    .into_widget(),
             }
         }));
         rows.emit(80);
@@ -75,7 +80,13 @@ fn a_shorter_list_in_the_past_does_not_move_the_present_one() {
         app.back();
         assert_eq!(app.app_texts(), ["0", "1", "2"]);
         app.come_back();
-        assert_eq!((scroll.metrics(), app.bounds(by_text("40").within(by_key("app"))).y0), (before, 0.0));
+        assert_eq!(
+            (
+                scroll.metrics(),
+                app.bounds(by_text("40").within(by_key("app"))).y0
+            ),
+            (before, 0.0)
+        );
         scroll.animate_to(0.0, Duration::from_millis(100), Curve::LINEAR);
         app.settle();
         assert_eq!(scroll.offset(), 0.0);
@@ -107,7 +118,10 @@ fn what_only_the_past_has_starts_nothing_and_is_gone_on_return() {
     let _turn = turn();
     let (ran, mounts) = (Tally::default(), Cubit::new(0));
     let (fetched, heard) = (ran.clone(), ran.clone());
-    let fetch = move |_: &(), _: &mut Cx| std::future::ready(fetched.add());
+    let fetch = move |_: &(), _: &mut Cx| {
+        fetched.add();
+        async {}
+    };
     let past = column((
         Busy(ran.clone(), mounts.clone()),
         future_builder((), fetch, |_, _| ()),
@@ -130,10 +144,19 @@ fn listeners_and_effects_of_the_trip_are_heard_once_each_in_the_present() {
     let _turn = turn();
     let (count, heard) = (Cubit::new(0), Rc::new(RefCell::new(Vec::new())));
     let ([states, effects], read) = (std::array::from_fn(|_| heard.clone()), count.clone());
-    let on_state = move |_: &mut EventCx, state: &i32| states.borrow_mut().push(format!("{state} of {}", read.get()));
-    let on_effect = move |_: &mut EventCx, effect: &'static str| effects.borrow_mut().push(effect.into());
+    let on_state = move |_: &mut EventCx, state: &i32| {
+        states
+            .borrow_mut()
+            .push(format!("{state} of {}", read.get()))
+    };
+    let on_effect =
+        move |_: &mut EventCx, effect: &'static str| effects.borrow_mut().push(effect.into());
     let shown = source_builder(&count, |count, _| text(count));
-    let mut app = Inspected::open(source_listener(&count, on_state, effect_listener(&count, on_effect, shown)));
+    let mut app = Inspected::open(source_listener(
+        &count,
+        on_state,
+        effect_listener(&count, on_effect, shown),
+    ));
     count.emit(1);
     app.back();
     count.emit(2);
@@ -168,7 +191,11 @@ fn neither_the_past_nor_the_hidden_present_takes_input() {
     let counted = tapped.clone();
     let button = filled_button("Go").on_tap(move |_| counted.add());
     let content = column((button, editable_text().focus_id(field)));
-    let mut app = Inspected::open(source_listener(&count, move |cx, _| cx.request_focus(field), content));
+    let mut app = Inspected::open(source_listener(
+        &count,
+        move |cx, _| cx.request_focus(field),
+        content,
+    ));
     count.emit(1);
     app.pump();
     app.press_key(KeyName::Function(6));
@@ -194,7 +221,7 @@ fn neither_the_past_nor_the_hidden_present_takes_input() {
 fn a_trip_runs_no_handler_and_stores_nothing() {
     let _turn = turn();
     let (disk, reduced) = (MemoryBackend::new(), Tally::default());
-let storage = Storage::options().open_with(disk.clone()).unwrap();
+    let storage = Storage::options().open_with(disk.clone()).unwrap();
     let counted = reduced.clone();
     let store = Store::new(0, move |total: &mut i32, amount: &i32| {
         counted.add();
@@ -202,14 +229,18 @@ let storage = Storage::options().open_with(disk.clone()).unwrap();
     });
     let store = store.hydrate(&storage, "total").unwrap();
     let mut app = Inspected::open(source_builder(&store, |total, _| text(total)));
-    [1, 2].map(|amount| store.dispatch(amount));
+    store.dispatch(1);
+    store.dispatch(2);
     storage.flush_blocking().unwrap();
     let commits = disk.commits();
     app.back();
     app.back();
     assert_eq!(app.app_texts(), ["0"]);
     storage.flush_blocking().unwrap();
-    assert_eq!((reduced.get(), store.get(), disk.commits()), (2, 3, commits));
+    assert_eq!(
+        (reduced.get(), store.get(), disk.commits()),
+        (2, 3, commits)
+    );
 }
 
 #[test]
@@ -229,9 +260,19 @@ fn a_material_app_looks_the_same_after_a_trip_and_builds_nothing_for_it() {
     let picture = |app: &mut Inspected| {
         app.settle();
         let whole = app.screenshot();
-        Vec::from_iter((4..690).flat_map(|y| (4..730).map(move |x| (x, y))).map(|(x, y)| whole.pixel(x, y)))
+        Vec::from_iter(
+            (4..690)
+                .flat_map(|y| (4..730).map(move |x| (x, y)))
+                .map(|(x, y)| whole.pixel(x, y)),
+        )
     };
-    let builds = |app: &Inspected| Vec::from_iter(app.find(by_key("app")).subtree().map(|it| (it.id(), it.builds())));
+    let builds = |app: &Inspected| {
+        Vec::from_iter(
+            app.find(by_key("app"))
+                .subtree()
+                .map(|it| (it.id(), it.builds())),
+        )
+    };
     let then = picture(&mut app);
     done.emit(true);
     let (now, built) = (picture(&mut app), builds(&app));

@@ -57,7 +57,9 @@ fn lanes_show_running_queued_dropped_and_cancelled_work() {
     let mut app = Inspected::open(text("App"));
     let errands = Errands.start(0);
     for _ in 0..2 {
-        [Errand::Save, Errand::Submit, Errand::Search].map(|errand| errands.add(errand));
+        for errand in [Errand::Save, Errand::Submit, Errand::Search] {
+            errands.add(errand);
+        }
         app.catch_up();
     }
     app.assert_says("Errands · Save: 1 queued, 1 running");
@@ -92,8 +94,13 @@ fn a_change_has_a_summary_and_a_diff() {
     app.assert_says("balances[1]: 20 -> 25");
     app.press_key(KeyName::ArrowUp);
     let texts = app.texts();
-    let signed = texts.windows(2).filter(|pair| ["-", "+"].contains(&&*pair[0]));
-    assert_eq!(Vec::from_iter(signed.map(|pair| pair.join(" "))), ["- balances: [10, 20],", "+ balances: [10, 25],"]);
+    let signed = texts
+        .windows(2)
+        .filter(|pair| ["-", "+"].contains(&&*pair[0]));
+    assert_eq!(
+        Vec::from_iter(signed.map(|pair| pair.join(" "))),
+        ["- balances: [10, 20],", "+ balances: [10, 25],"]
+    );
 }
 
 #[test]
@@ -112,10 +119,18 @@ fn a_huge_state_is_cut_short() {
 fn the_sources_are_those_of_the_app_that_are_open() {
     let _turn = turn();
     let (account, brief) = (account(), Cubit::new(7).named("brief"));
-    let mut app = Inspected::open(column((editable_text(), scroll_view(text("App")).expanded())));
+    let mut app = Inspected::open(column((
+        editable_text(),
+        scroll_view(text("App")).expanded(),
+    )));
     app.press_key('2');
     let rows = |app: &mut Inspected| {
-        let nodes = app.ui().semantics().nodes.into_iter().map(|node| node.properties);
+        let nodes = app
+            .ui()
+            .semantics()
+            .nodes
+            .into_iter()
+            .map(|node| node.properties);
         let rows = nodes.filter(|said| said.role == Role::ListItem);
         Vec::from_iter(rows.map(|said| said.label.chars().take(17).collect::<String>()))
     };
@@ -152,7 +167,11 @@ fn the_inspector_neither_records_nor_counts_itself() {
     let _turn = turn();
     let count = Cubit::new(0);
     let mut app = Inspected::open(source_builder(&count, |count, _| text(count)));
-    let frames = |app: &mut Inspected| app.call(by_key("app"), |cx| Vec::from_iter(cx.frame_history().copied()));
+    let frames = |app: &mut Inspected| {
+        app.call(by_key("app"), |cx| {
+            Vec::from_iter(cx.frame_history().copied())
+        })
+    };
     let before = frames(&mut app);
     for page in ["Sources", "Rebuilds", "Frames", "Timeline"] {
         app.hover(page);
@@ -179,5 +198,8 @@ fn the_recording_can_be_copied_and_read_back() {
     app.click(by_label("Copy the recording"));
     let copied = app.call("App", |cx| cx.clipboard().text()).unwrap();
     let recording = Recording::from_json_lines(copied).unwrap();
-    assert_eq!(Vec::from_iter(recording.steps().iter().map(|step| &step.source)), ["account"]);
+    assert_eq!(
+        Vec::from_iter(recording.steps().iter().map(|step| &step.source)),
+        ["account"]
+    );
 }

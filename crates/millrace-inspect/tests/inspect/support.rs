@@ -46,9 +46,14 @@ impl Inspected {
 
     /// The texts that the app shows, whether in the past or the present.
     pub(crate) fn app_texts(&self) -> Vec<String> {
-        let shown = self.find(by_key("app")).subtree().filter(|it| it.is_shown());
+        let shown = self
+            .find(by_key("app"))
+            .subtree()
+            .filter(|it| it.is_shown());
         let said = shown.filter_map(ElementRef::semantics);
-        said.filter(|it| it.role == Role::Text).map(|it| it.label).collect()
+        said.filter(|it| it.role == Role::Text)
+            .map(|it| it.label)
+            .collect()
     }
 
     /// Everything that a screen reader would say.
@@ -60,7 +65,10 @@ impl Inspected {
     #[track_caller]
     pub(crate) fn assert_says(&mut self, wanted: &str) {
         let labels = self.labels();
-        assert!(labels.iter().any(|label| label.contains(wanted)), "no {wanted:?} in {labels:#?}");
+        assert!(
+            labels.iter().any(|label| label.contains(wanted)),
+            "no {wanted:?} in {labels:#?}"
+        );
     }
 }
 
@@ -93,5 +101,8 @@ impl Tally {
 
 /// Local state: "NAME 0", which a tap raises.
 pub(crate) fn taps(name: &'static str) -> Widget {
-    stateful(|| 0, move |taps, cx| text(format!("{name} {taps}")).on_tap(cx.handler(|taps, _| *taps += 1)))
+    stateful(
+        || 0,
+        move |taps, cx| text(format!("{name} {taps}")).on_tap(cx.handler(|taps, _| *taps += 1)),
+    )
 }

@@ -52,7 +52,9 @@ fn the_past_stands_still_while_the_app_runs_on_and_its_step_is_forgotten() {
     let _turn = turn();
     let (count, other) = (Cubit::new(0), Cubit::new(0));
     let (first, second) = (count.clone(), other.clone());
-    let mut app = Inspected::open(builder(move |_| text(format!("{} {}", first.get(), second.get()))));
+    let mut app = Inspected::open(builder(move |_| {
+        text(format!("{} {}", first.get(), second.get()))
+    }));
     count.emit(1);
     app.back();
     (1..=5000).for_each(|next| other.emit(next));
@@ -73,10 +75,16 @@ fn selections_conditions_derived_values_and_animations_show_the_past() {
         builder(|cx| text(cx.select::<Cubit<i32>, _>(|count| count * 10))),
         source_builder(&count, |count, _| text(count)).build_when(|_, _| true),
         builder(|cx| text(cx.depend::<String>())),
-        source_builder(&count, |&count, _| animated(f64::from(count), Duration::from_secs(1), |at, _| text(at))),
-        source_builder(&count, |&count, _| switcher(Duration::from_secs(1), text(count).key(count))),
+        source_builder(&count, |&count, _| {
+            animated(f64::from(count), Duration::from_secs(1), |at, _| text(at))
+        }),
+        source_builder(&count, |&count, _| {
+            switcher(Duration::from_secs(1), text(count).key(count))
+        }),
     ));
-    let provided = providers().shared(&count).derived(|cx| format!("#{}", cx.watch::<Cubit<i32>>()));
+    let provided = providers()
+        .shared(&count)
+        .derived(|cx| format!("#{}", cx.watch::<Cubit<i32>>()));
     let mut app = Inspected::open(provided.child(parts));
     count.emit(2);
     app.settle();
@@ -109,7 +117,9 @@ fn the_open_route_shows_its_past_and_so_does_a_home_built_from_the_state() {
     let watched = count.clone();
     let mut app = Inspected::new(builder(move |_| {
         let followed = watched.clone();
-        let open = move |cx: &mut EventCx| _ = cx.push_page(source_builder(&followed, |n, _| text(format!("page {n}"))));
+        let open = move |cx: &mut EventCx| {
+            cx.push_page(source_builder(&followed, |n, _| text(format!("page {n}"))))
+        };
         material_app().home(text(format!("home {}", watched.get())).on_tap(open))
     }));
     count.emit(1);
@@ -137,7 +147,12 @@ fn a_vanished_provider_offers_the_closed_source_that_it_had_at_the_time() {
             Cubit::new(counted.get() * 100)
         };
         let raise = |cx: &mut EventCx| cx.read::<Cubit<usize>>().update(|n| *n += 1);
-        is_shown.then(|| provide(create, builder(move |cx| text(cx.watch::<Cubit<usize>>()).on_tap(raise))))
+        is_shown.then(|| {
+            provide(
+                create,
+                builder(move |cx| text(cx.watch::<Cubit<usize>>()).on_tap(raise)),
+            )
+        })
     }));
     for shown in ["100", "200"] {
         app.tap(shown);
@@ -165,7 +180,9 @@ fn a_provider_that_never_made_its_source_says_so_in_place_of_making_it() {
         counted.add();
         Cubit::new(1_u8)
     };
-    let reader = source_builder(&is_shown, |&is_shown, cx| is_shown.then(|| text(cx.watch::<Cubit<u8>>())));
+    let reader = source_builder(&is_shown, |&is_shown, cx| {
+        is_shown.then(|| text(cx.watch::<Cubit<u8>>()))
+    });
     let mut app = Inspected::open(provide(create, reader));
     is_shown.emit(true);
     is_shown.emit(false);

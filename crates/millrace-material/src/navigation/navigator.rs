@@ -68,10 +68,15 @@ impl StatefulWidget for Navigator {
         routes
     }
 
-    fn past_state(&self, present: &Self, routes: &RouteStack, cx: &mut StateCx<Self>) -> Option<RouteStack> {
+    fn past_state(
+        &self,
+        present: &Self,
+        routes: &RouteStack,
+        cx: &mut StateCx<Self>,
+    ) -> Option<RouteStack> {
         let mut own = routes.at_rest();
-self.updated(present, &mut own, cx);
-Some(own)
+        self.updated(present, &mut own, cx);
+        Some(own)
     }
 
     fn updated(&self, _: &Self, routes: &mut RouteStack, _: &mut StateCx<Self>) {

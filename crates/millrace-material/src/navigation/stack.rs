@@ -89,7 +89,10 @@ impl RouteStack {
             completion: None,
             ..*entry
         };
-        Self { entries: self.open().map(copy).collect(), ..Self::default() }
+        Self {
+            entries: self.open().map(copy).collect(),
+            ..Self::default()
+        }
     }
 
     pub(super) fn open(&self) -> impl DoubleEndedIterator<Item = &Entry> {

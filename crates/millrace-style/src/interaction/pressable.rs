@@ -251,7 +251,12 @@ impl StatefulWidget for Pressable {
         }
     }
 
-    fn past_state(&self, _: &Self, _: &PressableState, cx: &mut StateCx<Self>) -> Option<PressableState> {
+    fn past_state(
+        &self,
+        _: &Self,
+        _: &PressableState,
+        cx: &mut StateCx<Self>,
+    ) -> Option<PressableState> {
         Some(self.init(cx))
     }
 

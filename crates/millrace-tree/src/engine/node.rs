@@ -4,12 +4,12 @@ use std::any::Any;
 use std::rc::Rc;
 
 use millrace_core::Tracker;
+use millrace_core::extend::short_type_name;
 use millrace_render::{Affine, Rect, Size, Vec2};
 use slotmap::new_key_type;
 
 use super::paint::NodeLayers;
 use super::{ElementId, Stale, Tree};
-use crate::error::shorten;
 use crate::{Constraints, Dirty, Intrinsic, RenderObject};
 
 new_key_type! { pub(crate) struct NodeId; }
@@ -294,7 +294,7 @@ impl Tree {
                 if owner.view().widget().type_id() == reader {
                     data = data.or(Some(child));
                 } else {
-                    let (data, reader) = (&element.widget, shorten(name));
+                    let (data, reader) = (&element.widget, short_type_name(name));
                     let message = format!(
                         "{data:?} works only on a child of {reader}, but this is a child of \
                          {owner:?}. Make it the outermost wrapper of a child of {reader}"

@@ -49,8 +49,8 @@ impl Tree {
         };
         let widget = &elements[id].widget;
         let found = if id == trip.root {
-self.tools.present
-} else if let Some(key) = widget.get_key().and_then(Key::global) {
+            self.tools.present
+        } else if let Some(key) = widget.get_key().and_then(Key::global) {
             let holder = globals.get(&key).map(|&(holder, _)| holder);
             holder.filter(|&holder| elements[holder].widget.can_update(widget))
         } else {

@@ -80,9 +80,9 @@ impl Tree {
         let element = &self.elements[id];
         let zone = match element.widget.downcast_ref() {
             Some(Border::App(_)) => {
-self.tools.present = Some(id);
-Zone::App
-}
+                self.tools.present = Some(id);
+                Zone::App
+            }
             Some(Border::Tool(_)) => Zone::Tool,
             Some(Border::Past(_, moment)) => {
                 self.tools.trip = Some(Trip::new(id, moment.clone()));

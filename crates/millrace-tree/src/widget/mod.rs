@@ -135,7 +135,7 @@ impl Drop for Widget {
 
 impl Debug for Widget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::error::shorten(self.view().name()))?;
+        f.write_str(&millrace_core::extend::short_type_name(self.view().name()))?;
         self.key
             .as_ref()
             .map_or(Ok(()), |key| write!(f, "[{key:?}]"))

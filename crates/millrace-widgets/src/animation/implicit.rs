@@ -96,7 +96,7 @@ impl<T: Lerp + PartialEq + 'static> StatefulWidget for Animated<T> {
 
     fn init(&self, cx: &mut StateCx<Self>) -> Glide<T> {
         let initial = self.initial.as_ref().filter(|_| !cx.is_past());
-let shown = initial.unwrap_or(&self.target).clone();
+        let shown = initial.unwrap_or(&self.target).clone();
         let mut glide = Glide {
             shown,
             ticker: Job::default(),

@@ -113,8 +113,8 @@ impl StatefulWidget for Switcher {
 
     fn past_state(&self, _: &Self, stage: &Stage, cx: &mut StateCx<Self>) -> Option<Stage> {
         let mut own = self.init(cx);
-own.current.key = stage.current.key.clone();
-Some(own)
+        own.current.key = stage.current.key.clone();
+        Some(own)
     }
 
     fn updated(&self, _: &Self, stage: &mut Stage, cx: &mut StateCx<Self>) {

@@ -98,7 +98,12 @@ impl StatefulWidget for CustomButton {
         CustomButtonState::default()
     }
 
-    fn past_state(&self, _: &Self, _: &CustomButtonState, cx: &mut StateCx<Self>) -> Option<CustomButtonState> {
+    fn past_state(
+        &self,
+        _: &Self,
+        _: &CustomButtonState,
+        cx: &mut StateCx<Self>,
+    ) -> Option<CustomButtonState> {
         Some(self.init(cx))
     }
 

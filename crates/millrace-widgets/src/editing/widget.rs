@@ -194,8 +194,16 @@ impl StatefulWidget for EditableText {
         }
     }
 
-    fn past_state(&self, _: &Self, state: &EditableState, cx: &mut StateCx<Self>) -> Option<EditableState> {
-        Some(EditableState { own_controller: state.own_controller.clone(), ..self.init(cx) })
+    fn past_state(
+        &self,
+        _: &Self,
+        state: &EditableState,
+        cx: &mut StateCx<Self>,
+    ) -> Option<EditableState> {
+        Some(EditableState {
+            own_controller: state.own_controller.clone(),
+            ..self.init(cx)
+        })
     }
 
     fn build(&self, state: &mut EditableState, cx: &mut StateCx<Self>) -> impl IntoWidget {

@@ -90,7 +90,12 @@ impl StatefulWidget for LazyList {
         self.options.attach(cx)
     }
 
-    fn past_state(&self, _: &Self, controller: &ScrollController, _: &mut StateCx<Self>) -> Option<ScrollController> {
+    fn past_state(
+        &self,
+        _: &Self,
+        controller: &ScrollController,
+        _: &mut StateCx<Self>,
+    ) -> Option<ScrollController> {
         Some(controller.detached_copy())
     }
 

@@ -174,8 +174,8 @@ impl Options {
     pub(super) fn attach(&self, cx: &mut Cx) -> ScrollController {
         let controller = self.controller.clone().unwrap_or_default();
         if cx.is_past() {
-return controller.detached_copy();
-}
+            return controller.detached_copy();
+        }
         if let Some(key) = &self.storage_key {
             storage::restore(cx, key, &controller);
         }

@@ -52,7 +52,12 @@ impl StatefulWidget for ScrollView {
         self.options.attach(cx)
     }
 
-    fn past_state(&self, _: &Self, controller: &ScrollController, _: &mut StateCx<Self>) -> Option<ScrollController> {
+    fn past_state(
+        &self,
+        _: &Self,
+        controller: &ScrollController,
+        _: &mut StateCx<Self>,
+    ) -> Option<ScrollController> {
         Some(controller.detached_copy())
     }
 
