@@ -109,7 +109,7 @@ impl Tree {
     }
 
     pub(crate) fn path(&self, element: ElementId) -> String {
-        let mut ancestors = self.lineage(element).filter(|&id| {
+        let mut ancestors = self.lineage(element).take_while(|&id| {
             self.elements[id].depth >= self.app_depth && self.is_on_path_of(id, element)
         });
         let mut names: Vec<String> = (ancestors.by_ref().take(PATH_LENGTH))

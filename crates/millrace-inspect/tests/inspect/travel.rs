@@ -188,6 +188,6 @@ fn a_provider_that_never_made_its_source_says_so_in_place_of_making_it() {
     is_shown.emit(false);
     app.pump();
     app.back();
-    app.assert_says("time travel runs no constructor");
+    app.assert_says("nothing is created while the past is shown");
     assert_eq!((made.get(), app.take_errors()), (0, vec![]));
 }

@@ -67,9 +67,8 @@ impl<T: Clone + Send + Sync + 'static> Recipe<T> {
             let made = recall::<Arc<Mutex<Option<Arc<T>>>>>(cx, self.tag);
             return match made.and_then(|made| lock(&made).clone()) {
                 Some(instance) => Entry::value(T::clone(&instance)),
-                None => Entry::service(|_| {
-                    Err("time travel runs no constructor, and the one of that time is gone".into())
-                }),
+                // A scope refuses to create this in the past, and tells only those who ask.
+                None => (self.entry)(self.create.clone()),
             };
         }
         let made = Arc::new(Mutex::new(None::<Arc<T>>));
