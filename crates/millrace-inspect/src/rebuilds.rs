@@ -1,14 +1,16 @@
 //! How often the app's widgets have been built again, by the line that placed them.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::panic::Location;
 
 use millrace_widgets::{Cx, ElementId, ElementRef, tools};
 
+/// The widgets of one type that one line placed.
 pub(crate) struct Site {
     pub widget: String,
     pub location: &'static Location<'static>,
-    /// How many of the mounted widgets were placed here.
+    /// How many of them are mounted.
     pub mounted: usize,
     pub rebuilds: u64,
 }
@@ -31,18 +33,23 @@ impl Baseline {
             let Some(location) = element.location().filter(|&own| Some(own) != above) else {
                 continue;
             };
-            let site = sites.entry(location).or_insert_with(|| Site {
-                widget: unkeyed_name(element),
-                location,
-                mounted: 0,
-                rebuilds: 0,
-            });
+            let widget = unkeyed_name(element);
+            let site = sites
+                .entry((location, widget.clone()))
+                .or_insert_with(|| Site {
+                    widget,
+                    location,
+                    mounted: 0,
+                    rebuilds: 0,
+                });
             let before = self.0.get(&element.id()).copied().unwrap_or(1);
             site.mounted += 1;
             site.rebuilds += u64::from(element.builds().wrapping_sub(before));
         }
         let mut sites = Vec::from_iter(sites.into_values().filter(|site| site.rebuilds > 0));
-        sites.sort_by_key(|site| (std::cmp::Reverse(site.rebuilds), site.location));
+        sites.sort_by_cached_key(|site| {
+            (Reverse(site.rebuilds), site.location, site.widget.clone())
+        });
         sites
     }
 }

@@ -1,13 +1,13 @@
 //! The recorder behind one inspector.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock};
 
 use millrace_core::extend::{LiveSource, live_sources};
 use millrace_core::{SourceInfo, observe_process};
-use millrace_state::Recorder;
+use millrace_state::{Cubit, Recorder};
 use millrace_widgets::tools::{Hooks, attach};
-use millrace_widgets::{Cx, UiSender};
+use millrace_widgets::{Cx, TextValue, UiSender, short_type_name};
 
 use crate::journal::Journal;
 
@@ -105,6 +105,12 @@ pub(crate) fn app_sources() -> Vec<LiveSource> {
 }
 
 fn is_local(source: &SourceInfo) -> bool {
+    // Every key typed, into a password too, would crowd out the rest. Naming one brings it back.
+    static TEXT: LazyLock<String> = LazyLock::new(|| short_type_name::<Cubit<TextValue>>());
+    is_made_by_a_widget(source) || source.name() == *TEXT
+}
+
+fn is_made_by_a_widget(source: &SourceInfo) -> bool {
     let folders = source.location().file().rsplit(['/', '\\']);
     let package = folders.skip_while(|&folder| folder != "src").nth(1);
     package.is_some_and(|package| UI_CRATES.iter().any(|name| package.starts_with(name)))

@@ -163,10 +163,8 @@ impl Scale<'_> {
         let top = tier as f64 * TIER_HEIGHT;
         // A tap anywhere in the tier's height chooses the entry at `step`.
         let piece = |first, last, thickness: f64, color: Color, step: u64| {
-            let bar = container(())
-                .color(color)
-                .radius(2.0)
-                .padding((0.0, (TIER_HEIGHT - thickness) / 2.0));
+            let margin = (0.0, (TIER_HEIGHT - thickness) / 2.0);
+            let bar = padding(margin, container(()).color(color).radius(2.0));
             let choose = self
                 .own
                 .handler(move |model, cx| model.choose_step(step, cx));

@@ -7,6 +7,7 @@ mod lanes;
 mod look;
 mod rebuilds;
 mod sources;
+mod split;
 mod timeline;
 
 use millrace_material::material;
@@ -15,6 +16,7 @@ use millrace_widgets::*;
 
 use look::*;
 pub(crate) use look::{ROW_HEIGHT, TALL_ROW_HEIGHT, outline};
+use split::Split;
 
 use crate::keys;
 use crate::model::{Model, Page};
@@ -23,25 +25,21 @@ use crate::shell::Inspector;
 type Handle = StateHandle<Inspector>;
 
 const GRIP: f64 = 5.0;
-/// A list and its details are side by side in a panel that is wider than this, and than it is tall.
-const TWO_COLUMNS: f64 = 520.0;
-/// One above the other, they scroll together in less room than this.
-const LEAST_STACKED_HEIGHT: f64 = 300.0;
 
 /// `axis` is the one along which the panel follows the app.
 pub(crate) fn panel(model: &Model, size: Size, axis: Axis, cx: &mut StateCx<Inspector>) -> Widget {
     let own = cx.handle();
     let has_keys = cx.watch_focus(model.panel_focus);
+    let split = Split::of(size);
     let mut with_details = |list: Widget, details: Widget| {
         let is_focused = cx.watch_focus(model.details_focus);
-        split(
-            list,
-            details_pane(details, model.details_focus, is_focused),
-            size,
-        )
+        split.around(list, details_pane(details, model.details_focus, is_focused))
     };
     let page = match model.page {
-        Page::Timeline => with_details(timeline::page(model, own), details::of_chosen(model, own)),
+        Page::Timeline => with_details(
+            timeline::page(model, own, split.list),
+            details::of_chosen(model, own),
+        ),
         Page::Sources => with_details(sources::list(model, own), sources::details(model)),
         Page::Rebuilds => rebuilds::page(model, own),
         Page::Frames => frames::page(model),
@@ -84,30 +82,6 @@ fn grip(axis: Axis, has_keys: bool, own: Handle) -> impl IntoWidget {
     PointerRegion::new(axis.pick(edge.clone().width(GRIP), edge.height(GRIP)))
         .cursor(axis.pick(Cursor::ResizeHorizontal, Cursor::ResizeVertical))
         .gesture(Drag::along(axis).on_update(resize))
-}
-
-fn split(list: Widget, details: Widget, panel: Size) -> Widget {
-    let is_wide = panel.width > TWO_COLUMNS.max(panel.height);
-    let axis = if is_wide {
-        Axis::Horizontal
-    } else {
-        Axis::Vertical
-    };
-    let parts = (
-        list.expanded().flex(3),
-        rule(axis.cross()),
-        details.expanded().flex(2),
-    );
-    let both = flex(axis, parts)
-        .cross_align(CrossAlign::Stretch)
-        .into_widget();
-    layout_builder(
-        move |room, _| match is_wide || room.max.height >= LEAST_STACKED_HEIGHT {
-            true => both.clone(),
-            false => scroll_view(both.clone().height(LEAST_STACKED_HEIGHT)).into_widget(),
-        },
-    )
-    .into_widget()
 }
 
 /// Tab reaches it, and then the arrow keys scroll it.

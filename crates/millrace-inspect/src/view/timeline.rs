@@ -9,11 +9,11 @@ use crate::model::Model;
 use crate::values::one_line;
 
 /// The most of the page's height that the lanes take.
-const SHARE_OF_LANES: f64 = 0.45;
+const SHARE_OF_LANES: f64 = 0.4;
 /// A narrower list leaves the times out.
 const ROOMY: f64 = 380.0;
 
-pub(super) fn page(model: &Model, own: Handle) -> Widget {
+pub(super) fn page(model: &Model, own: Handle, room: Size) -> Widget {
     let (journal, chosen) = (model.journal.clone(), model.chosen_entry());
     if journal.entries.len() == 1 {
         return hint(
@@ -21,33 +21,30 @@ pub(super) fn page(model: &Model, own: Handle) -> Widget {
         );
     }
     let shown = model.trip.as_ref().map(|trip| trip.moment.step);
-    let scroll = model.scroll().clone();
-    layout_builder(move |room, _| {
-        let chart = lanes::chart(&journal, chosen, room.max.width, own);
-        let chart = sized_box(chart).max_height(room.max.height * SHARE_OF_LANES);
-        let (journal, has_time) = (journal.clone(), room.max.width >= ROOMY);
-        let steps = lazy_list(journal.entries.len(), move |index, _| {
-            let step = journal.entries[index].mark.step;
-            let choose = own.handler(move |model, cx| model.choose_step(step, cx));
-            let status = match &journal.entries[index].what {
-                What::Work(work) => Some(work.status()),
-                _ => None,
-            };
-            // A summary prints two whole states, so it is worked out once.
-            let kept = journal.clone();
-            let content = memo((index == 0, status, has_time), move |_, _| {
-                cells(&kept.entries[index], has_time)
-            });
-            let is_ahead = shown.is_some_and(|shown| step > shown);
-            let content = content.opacity(if is_ahead { 0.5 } else { 1.0 });
-            list_row(content, ROW_HEIGHT, chosen == Some(index), choose).key(step)
+    let chart = lanes::chart(&journal, chosen, room.width, own);
+    let chart = sized_box(chart).max_height(room.height * SHARE_OF_LANES);
+    let has_time = room.width >= ROOMY;
+    let steps = lazy_list(journal.entries.len(), move |index, _| {
+        let step = journal.entries[index].mark.step;
+        let choose = own.handler(move |model, cx| model.choose_step(step, cx));
+        let status = match &journal.entries[index].what {
+            What::Work(work) => Some(work.status()),
+            _ => None,
+        };
+        // A summary prints two whole states, so it is worked out once.
+        let kept = journal.clone();
+        let content = memo((index == 0, status, has_time), move |_, _| {
+            cells(&kept.entries[index], has_time)
         });
-        stretched((
-            chart,
-            rule(Axis::Horizontal),
-            steps.controller(&scroll).expanded(),
-        ))
-    })
+        let is_ahead = shown.is_some_and(|shown| step > shown);
+        let content = content.opacity(if is_ahead { 0.5 } else { 1.0 });
+        list_row(content, ROW_HEIGHT, chosen == Some(index), choose).key(step)
+    });
+    stretched((
+        chart,
+        rule(Axis::Horizontal),
+        steps.controller(model.scroll()).expanded(),
+    ))
     .into_widget()
 }
 

@@ -166,3 +166,28 @@ fn an_error_in_the_app_names_none_of_the_inspectors_widgets() {
     let mut app = Inspected::new(builder(|cx| -> Widget { cx.fail("broken") }));
     assert_eq!(app.take_error().path, r#"Padding["app"] > Builder"#);
 }
+
+#[test]
+fn tab_stays_in_the_panel_and_enter_uses_what_it_reached() {
+    let _turn = turn();
+    let mut app = Inspected::open(filled_button("App").on_tap(|_| {}));
+    let mut reached = Vec::new();
+    for _ in 0..9 {
+        app.press_key(KeyName::Tab);
+        let tree = app.ui().semantics();
+        let focused = tree.nodes.into_iter().find(|node| node.id == tree.focus);
+        reached.push(focused.unwrap().properties.label);
+    }
+    let details = "";
+    let bar = [
+        "Timeline",
+        "Sources",
+        "Rebuilds",
+        "Frames",
+        "Copy the recording",
+        "Close the inspector",
+    ];
+    assert_eq!(reached, [&bar[..], &[details], &bar[..2]].concat());
+    app.press_key(KeyName::Enter);
+    assert!(app.has("No source is open."));
+}

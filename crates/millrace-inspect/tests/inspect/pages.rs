@@ -119,8 +119,9 @@ fn a_huge_state_is_cut_short() {
 fn the_sources_are_those_of_the_app_that_are_open() {
     let _turn = turn();
     let (account, brief) = (account(), Cubit::new(7).named("brief"));
+    let typed = TextController::new("");
     let mut app = Inspected::open(column((
-        editable_text(),
+        editable_text().controller(&typed),
         scroll_view(text("App")).expanded(),
     )));
     app.press_key('2');
@@ -202,4 +203,33 @@ fn the_recording_can_be_copied_and_read_back() {
         Vec::from_iter(recording.steps().iter().map(|step| &step.source)),
         ["account"]
     );
+}
+
+#[test]
+fn the_timeline_follows_new_steps_until_one_is_chosen() {
+    let _turn = turn();
+    let count = Cubit::new(0);
+    let mut app = Inspected::open(text("App"));
+    let emit = |app: &mut Inspected, states: std::ops::Range<i32>| {
+        states.for_each(|next| count.emit(next));
+        app.catch_up();
+    };
+    emit(&mut app, 1..100);
+    emit(&mut app, 100..200);
+    app.click("198 -> 199");
+    emit(&mut app, 200..300);
+    assert!(app.has("198 -> 199") && !app.has("298 -> 299"));
+    app.press_key(KeyName::Home);
+    assert!(app.has("0 -> 1"));
+}
+
+#[test]
+fn a_named_text_controller_is_recorded() {
+    let _turn = turn();
+    let typed = TextController::new("").named("title");
+    let mut app = Inspected::new(editable_text().controller(&typed).autofocus(true));
+    app.type_text("ab");
+    app.press_key(F12);
+    app.back();
+    assert!(app.has(by_text("a").within(by_key("app"))));
 }

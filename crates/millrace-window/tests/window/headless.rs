@@ -88,3 +88,19 @@ fn a_failed_flush_is_returned() {
     count.emit(1);
     assert!(matches!(session.finish(), Err(AppError::Flush(_))));
 }
+
+#[cfg(feature = "inspect")]
+#[test]
+fn with_the_feature_any_app_has_the_inspector() {
+    let app = App::new(text("Hello"))
+        .renderer(RendererChoice::Cpu)
+        .handle_signals(false);
+    let mut session = app.headless().unwrap();
+    assert!(session.press_key(KeyName::Function(12)));
+    let nodes = session.with_ui(|ui| ui.semantics().nodes);
+    assert!(
+        nodes
+            .iter()
+            .any(|node| node.properties.label == "Inspector")
+    );
+}
