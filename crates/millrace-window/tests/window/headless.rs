@@ -92,10 +92,7 @@ fn a_failed_flush_is_returned() {
 #[cfg(feature = "inspect")]
 #[test]
 fn with_the_feature_any_app_has_the_inspector() {
-    let app = App::new(text("Hello"))
-        .renderer(RendererChoice::Cpu)
-        .handle_signals(false);
-    let mut session = app.headless().unwrap();
+    let mut session = app(text("Hello")).headless().unwrap();
     assert!(session.press_key(KeyName::Function(12)));
     let nodes = session.with_ui(|ui| ui.semantics().nodes);
     assert!(
