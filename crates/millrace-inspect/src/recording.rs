@@ -106,7 +106,7 @@ pub(crate) fn app_sources() -> Vec<LiveSource> {
 
 fn is_local(source: &SourceInfo) -> bool {
     // Every key typed, into a password too, would crowd out the rest. Naming one brings it back.
-    static TEXT: LazyLock<String> = LazyLock::new(|| short_type_name::<Cubit<TextValue>>());
+    static TEXT: LazyLock<String> = LazyLock::new(short_type_name::<Cubit<TextValue>>);
     is_made_by_a_widget(source) || source.name() == *TEXT
 }
 
