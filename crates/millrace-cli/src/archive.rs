@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use millrace_core::extend::{Fault, decode_text, line_after};
 use millrace_hydrate::{Address, Record, StorageErrorKind, StorageOptions};
 use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
-
-use crate::text::{self, Fault};
 
 const FORMAT: u32 = 1;
 
@@ -172,7 +171,7 @@ pub(crate) fn read(
         (file.display().to_string(), std::fs::read(file))
     };
     let bytes = bytes.map_err(|error| format!("cannot read {name}: {error}"))?;
-    let records = text::decode(&bytes).and_then(|text| parse(&text, options));
+    let records = decode_text(&bytes).and_then(|text| parse(&text, options));
     records.map_err(|Fault { line, cause }| {
         format!("{name}, line {line}: {cause}. Nothing was imported")
     })
@@ -198,7 +197,7 @@ fn parse(text: &str, options: &StorageOptions) -> Result<BTreeMap<Address, Recor
             .record(options)
             .map_err(|cause| Fault::after(before, cause))?;
         if let Some((first, _)) = found.insert(item.address(), (before, record)) {
-            let (address, line) = (item.address(), text::line_after(first));
+            let (address, line) = (item.address(), line_after(first));
             let cause = format!("record {address} is already on line {line}: keep one of the two");
             return Err(Fault::after(before, cause));
         }
@@ -224,7 +223,7 @@ fn from_part<'a, T: Deserialize<'a>>(before: &str, part: &'a str) -> Result<T, F
                 error.column()
             ),
         };
-        let line = text::line_after(before) + error.line().saturating_sub(1);
+        let line = line_after(before) + error.line().saturating_sub(1);
         Fault { line, cause }
     })
 }

@@ -2,7 +2,6 @@
 
 mod archive;
 mod commands;
-mod text;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;

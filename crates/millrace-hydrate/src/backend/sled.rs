@@ -14,6 +14,7 @@ use crate::error::{StorageError, StorageErrorKind as Kind, contain};
 /// its successor is on disk. A page has about 20 entries, so entries this small never get there.
 const MAX_INLINE_BYTES: usize = 4096;
 const LARGE: &str = "large";
+const DRAFT: &str = "new";
 const INLINE: u8 = 0;
 const IN_FILE: u8 = 1;
 /// Not UTF-8, so no caller's key.
@@ -262,22 +263,36 @@ impl std::fmt::Debug for SledBackend {
     }
 }
 
-/// A file that was cut short by a full disk would leave sled no room to open again.
-fn write_all_or_none(folder: &Path, files: &[(std::path::PathBuf, &[u8])]) -> io::Result<()> {
+/// A file that was cut short by a full disk would leave sled no room to open again. So each is a
+/// draft until all are whole, and drafts can be removed without asking sled.
+fn write_all_or_none(folder: &Path, files: &[(PathBuf, &[u8])]) -> io::Result<()> {
     create_durably(folder)?;
-    (files
-        .iter()
-        .try_for_each(|(file, value)| write_durably(file, value)))
-    .and_then(|()| sync_folder(folder))
-    .inspect_err(|_| {
-        files
-            .iter()
-            .for_each(|(file, _)| drop(fs::remove_file(file)))
-    })
+    let written = (files.iter())
+        .try_for_each(|(file, value)| write_durably(&file.with_extension(DRAFT), value));
+    if written.is_err() {
+        let _ = remove_drafts(folder);
+        return written;
+    }
+    for (file, _) in files {
+        fs::rename(file.with_extension(DRAFT), file)?;
+    }
+    sync_folder(folder)
+}
+
+fn remove_drafts(folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let file = entry?.path();
+        if file.extension().is_some_and(|extension| extension == DRAFT) {
+            fs::remove_file(file)?;
+        }
+    }
+    Ok(())
 }
 
 fn open_database(path: &Path) -> Result<(Database, u64), sled::Error> {
     remove_unfinished_files(path)?;
+    // Only space is at stake, and most stores have no such folder.
+    let _ = remove_drafts(&path.join(LARGE));
     let deadline = Instant::now() + REOPEN_PATIENCE;
     let tree = loop {
         let config = sled::Config::new().path(path).cache_capacity(CACHE_BYTES);

@@ -260,6 +260,19 @@ fn a_full_disk_is_reported_and_writing_resumes_when_there_is_room() {
 #[cfg(target_os = "linux")]
 #[test]
 #[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
+fn a_kill_while_a_value_fills_the_disk_does_not_stop_the_next_open() {
+    on_a_small_disk(|disk| {
+        let (store, text) = (disk.join("store"), "x".repeat(10_000));
+        Storage::open(&store).unwrap().put("text", &text).unwrap();
+        std::fs::write(store.join("large/2-0.new"), vec![1; 9 << 20]).unwrap_err();
+        let storage = Storage::open(&store).unwrap();
+        assert_eq!(storage.get("text").unwrap(), Some(text));
+    });
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
 fn a_value_larger_than_the_disk_leaves_room_for_the_next() {
     on_a_small_disk(|disk| {
         let storage = manual().open(disk.join("store")).unwrap();
