@@ -40,7 +40,7 @@ pub fn attach(cx: &mut Cx, hooks: Hooks) {
     cx.tree.tools.hooks = Some(hooks);
 }
 
-/// The element above the app on the [`stage`], as it is in the present.
+/// The element above the app on the `stage`, as it is in the present.
 pub fn present<'a>(cx: &'a Cx) -> Option<ElementRef<'a>> {
     cx.get(cx.tree.tools.present?)
 }

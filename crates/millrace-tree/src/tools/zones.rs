@@ -52,7 +52,7 @@ impl Proxy for Border {
     }
 }
 
-/// Leaves `child`, down to its [`stage`](super::stage), out of the counts and times of frames.
+/// Leaves `child`, down to its `stage`, out of the counts and times of frames.
 pub fn tool(child: impl IntoWidget) -> Widget {
     Widget::from_view(Border::Tool(child.into_widget()))
 }
