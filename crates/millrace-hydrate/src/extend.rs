@@ -1,4 +1,4 @@
-//! What a cache is built from. Apps have no need of it.
+//! What the cache and the window are built from. Apps have no need of it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,6 +11,15 @@ use crate::migrate::Schema;
 use crate::writer::Owner;
 use crate::writer::expendable::OnLoss;
 use crate::{Key, Record, Storage};
+
+/// The key of each source of `storage` that has running or queued work, and how many of its events
+/// are waiting to start.
+pub fn busy_sources(storage: &Storage) -> Vec<(Key, usize)> {
+    let feeds = storage.owner().writer().feeds().into_iter();
+    feeds
+        .filter_map(|(key, feed)| Some((key, feed.backlog()?)))
+        .collect()
+}
 
 /// Numbered records of one name, which the app could do without.
 ///

@@ -125,6 +125,10 @@ impl<S: State> Feed for Hook<S> {
         self.cell.report(error);
     }
 
+    fn backlog(&self) -> Option<usize> {
+        self.cell.backlog()
+    }
+
     fn is_noted(&self) -> &AtomicBool {
         &self.is_noted
     }

@@ -133,17 +133,26 @@ impl App {
         self
     }
 
-    /// Adds a task for when the app ends, such as closing a bloc. Tasks run in order, before
-    /// storage is flushed, and are waited for five seconds each.
+    /// Adds a task for when the app ends, such as `async move { bloc.drain().await }`. Tasks run in
+    /// order, before storage is flushed, and are waited for five seconds each.
     pub fn on_exit(mut self, task: impl Future<Output = ()> + Send + 'static) -> Self {
         self.exit.tasks.push(Box::pin(task));
         self
     }
 
-    /// Flushes `storage` when the app ends: by its window closing, Ctrl-C, SIGTERM or a panic.
+    /// Flushes `storage` when the app ends: by its window closing, Ctrl-C, SIGTERM or a panic. The
+    /// sources hydrated from it first finish their events, within [`exit_grace`](Self::exit_grace).
     #[cfg(feature = "hydrate")]
     pub fn flush_on_exit(mut self, storage: &millrace_hydrate::Storage) -> Self {
-        self.exit.storages.push(storage.clone());
+        self.exit.stored.storages.push(storage.clone());
+        self
+    }
+
+    /// Sets how long, in all, the end of the app waits for the running and queued events of stored
+    /// sources. The default is two seconds. With no such events it does not wait.
+    #[cfg(feature = "hydrate")]
+    pub fn exit_grace(mut self, limit: std::time::Duration) -> Self {
+        self.exit.stored.grace = limit;
         self
     }
 

@@ -32,6 +32,20 @@ pub enum AppError {
     /// was flushed all the same.
     #[error("a task that runs on exit panicked or took more than five seconds")]
     OnExit,
+    /// A stored source had events that were still waiting to start when
+    /// [`App::exit_grace`](crate::App::exit_grace) ran out. Storage was flushed all the same.
+    #[cfg(feature = "hydrate")]
+    #[error(
+        "the app ended before the source of {key} had started {events} of its events: raise \
+         `exit_grace`, or drain it in `on_exit`"
+    )]
+    #[non_exhaustive]
+    Unhandled {
+        /// Where the source is stored.
+        key: millrace_hydrate::Key,
+        /// How many events were waiting.
+        events: usize,
+    },
     /// The last changes could not be stored.
     #[cfg(feature = "hydrate")]
     #[error("the last changes were not stored: {0}")]

@@ -1,7 +1,7 @@
 //! What must happen before the app ends, whichever thread ends it.
 
 use std::pin::Pin;
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
 use tokio::runtime::Handle;
@@ -14,7 +14,7 @@ const TASK_LIMIT: Duration = Duration::from_secs(5);
 pub(crate) struct ExitPlan {
     pub tasks: Vec<Pin<Box<dyn Future<Output = ()> + Send>>>,
     #[cfg(feature = "hydrate")]
-    pub storages: Vec<millrace_hydrate::Storage>,
+    pub stored: crate::stored::Stored,
 }
 
 pub(crate) struct Exit {
@@ -28,10 +28,22 @@ impl Exit {
         Self { plan, runtime }
     }
 
+    /// Lets the stored sources finish their events. Dropping the tree would cancel those of the
+    /// sources that its providers made.
+    pub(crate) fn await_events(&self) {
+        #[cfg(feature = "hydrate")]
+        self.plan().stored.await_events();
+    }
+
+    fn plan(&self) -> MutexGuard<'_, ExitPlan> {
+        self.plan.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Carries out the plan, once. A second caller waits for the first, so that it cannot end the
     /// process in the middle of a flush.
     pub(crate) fn run(&self) -> Result<(), AppError> {
-        let mut guard = self.plan.lock().unwrap_or_else(PoisonError::into_inner);
+        self.await_events();
+        let mut guard = self.plan();
         let plan = std::mem::take(&mut *guard);
         let mut outcome = Ok(());
         for task in plan.tasks {
@@ -46,11 +58,7 @@ impl Exit {
             }
         }
         #[cfg(feature = "hydrate")]
-        for storage in plan.storages {
-            if let Err(error) = storage.flush_blocking() {
-                outcome = Err(AppError::Flush(error));
-            }
-        }
+        plan.stored.flush()?;
         outcome
     }
 }

@@ -28,6 +28,8 @@ mod input;
 mod runtime;
 mod session;
 mod signals;
+#[cfg(feature = "hydrate")]
+mod stored;
 mod window;
 
 pub use millrace_render::{RendererChoice, RendererOptions};

@@ -174,18 +174,19 @@ impl Session {
         Ok(pixmap)
     }
 
-    /// Ends the app: drops the tree, runs the exit tasks and flushes storage. Dropping the session
-    /// does the same, but can only log a failure.
+    /// Ends the app: lets stored sources finish their events, drops the tree, runs the exit tasks
+    /// and flushes storage. Dropping the session does the same, but can only log a failure.
     ///
     /// # Errors
     ///
-    /// If an exit task does not finish, or storage cannot be flushed.
+    /// If an exit task does not finish, an event was never started, or storage cannot be flushed.
     pub fn finish(mut self) -> Result<(), AppError> {
         self.end()
     }
 
     fn end(&mut self) -> Result<(), AppError> {
         let _entered = self.runtime.enter();
+        self.exit.await_events();
         self.ui = None;
         self.exit.run()
     }

@@ -59,14 +59,13 @@ fn run(args: Args) -> Result {
     let mode = Cubit::new(ThemeMode::System).hydrate(&storage, "theme-mode")?;
 
     let app = || {
-        let (args, typed_into, drained) = (args.clone(), todos.clone(), todos.clone());
+        let (args, typed_into) = (args.clone(), todos.clone());
         App::new(view::app_in_mode(&todos, &mode))
             .title("Todos")
             .size(560.0, 720.0)
             .min_size(340.0, 420.0)
             .renderer(args.renderer.unwrap_or_default())
             .on_start(move |session| act_on_flags(&args, &typed_into, session))
-            .on_exit(async move { drained.drain().await })
             .flush_on_exit(&storage)
     };
     if !args.headless {

@@ -27,6 +27,12 @@ impl<S: State> StateCell<S> {
         self.shared.inner.lock().closed
     }
 
+    /// While the cell has running or queued work, how many events are waiting to start.
+    #[doc(hidden)]
+    pub fn backlog(&self) -> Option<usize> {
+        self.shared.work.get()?.backlog()
+    }
+
     /// The mailbox of the cell's work, made on first use.
     pub(crate) fn work(&self, make: impl FnOnce() -> Arc<dyn Control>) -> &Arc<dyn Control> {
         if let Some(work) = self.shared.work.get() {

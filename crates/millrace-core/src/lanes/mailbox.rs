@@ -69,6 +69,8 @@ pub(crate) trait Control: Any + Send + Sync {
     fn close(&self);
     /// Takes no more events, and says whether there is a driver to close the source later.
     fn drain(&self) -> bool;
+    /// While there is work, how many events are waiting to start.
+    fn backlog(&self) -> Option<usize>;
     fn cancel(&self, stub: Arc<Stub>);
     fn wake_slot(&self, slot: u32);
     fn poll_ended(&self, cx: &mut Context<'_>) -> Poll<()>;
@@ -245,6 +247,11 @@ impl<E: Send + 'static> Control for Mailbox<E> {
         let has_driver = inbox.has_driver;
         unpark_driver(inbox);
         has_driver
+    }
+
+    fn backlog(&self) -> Option<usize> {
+        let has_driver = self.inbox.lock().has_driver;
+        has_driver.then(|| self.waiting())
     }
 
     fn cancel(&self, stub: Arc<Stub>) {

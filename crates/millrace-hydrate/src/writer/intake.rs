@@ -27,6 +27,14 @@ impl Writer {
         ledger.discard(old);
     }
 
+    /// The open sources, by their keys.
+    pub(crate) fn feeds(&self) -> Vec<(Key, Arc<dyn Feed>)> {
+        let ledger = self.ledger();
+        let live = ledger.entries.iter().filter(|(_, entry)| entry.is_live);
+        live.filter_map(|(key, entry)| Some((key.clone(), entry.feed.clone()?)))
+            .collect()
+    }
+
     /// Frees the key. `last` is the closed source's state, which is stored if it has changed. The
     /// ledger may not know that yet, when another thread's write raced the close: `is_unseen`.
     pub(crate) fn release(&self, key: &Key, last: Option<Draft>, is_unseen: bool) {

@@ -22,6 +22,8 @@ pub(crate) type Draft = Arc<dyn Fn(&Codec) -> Result<(u32, Vec<u8>)> + Send + Sy
 pub(crate) trait Feed: Send + Sync {
     fn snapshot(&self) -> Draft;
     fn report(&self, error: StorageError);
+    /// While the source has work, how many of its events are waiting to start.
+    fn backlog(&self) -> Option<usize>;
     /// Set while the ledger knows that the source has changed, so further writes need not say so.
     fn is_noted(&self) -> &AtomicBool;
 }

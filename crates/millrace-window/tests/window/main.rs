@@ -8,6 +8,7 @@ mod child;
 #[cfg(target_os = "linux")]
 mod exit;
 mod headless;
+mod last_events;
 #[cfg(target_os = "linux")]
 mod windowed;
 #[cfg(target_os = "linux")]
