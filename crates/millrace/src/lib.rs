@@ -21,7 +21,7 @@
 //! | `hydrate` (default) | `hydrate`: state that survives a restart, on sled |
 //! | `ui` | `ui`: widgets, themes and Material components, with a prelude of their own; `window`: running them |
 //! | `inspect` | the inspector, behind F12 in every app; it turns `ui` on |
-//! | `test` | `test`: flow tests on a fake clock, fakes and the race explorer |
+//! | `test` | `test`: flow tests on a fake clock, fakes and the race explorer; with `ui`, the widget tester |
 //! | `cache` | `cache`: a repository's cache, in memory and on disk |
 //! | `encrypt` | encrypted records |
 //! | `redis` | the Redis back end |
@@ -49,10 +49,17 @@ pub use millrace_state::{
     ObservableStruct, Query, QueryState, RecordedValue, Recorder, Recording, RecordingError, Step,
     StepKind, Store, WeakBloc, merge, reaction, when, workers,
 };
-#[cfg(feature = "test")]
-pub use millrace_test as test;
 #[cfg(feature = "ui")]
 pub use millrace_window as window;
+
+/// Flow tests on a fake clock, fakes and the race explorer. With the `ui` feature, also the widget
+/// tester and its finders.
+#[cfg(feature = "test")]
+pub mod test {
+    pub use millrace_test::*;
+    #[cfg(feature = "ui")]
+    pub use millrace_widgets::{Finder, Tester, by_key, by_label, by_text, by_type};
+}
 
 /// The widgets, the design system and the Material components.
 #[cfg(feature = "ui")]
@@ -98,6 +105,20 @@ pub mod imported_together {
     pub mod preludes {
         pub use crate::prelude::*;
         pub use crate::ui::prelude::*;
+    }
+
+    #[cfg(feature = "test")]
+    pub mod with_the_test_kit {
+        pub use crate::prelude::*;
+        pub use crate::test::*;
+        pub use crate::ui::prelude::*;
+    }
+
+    #[cfg(feature = "test")]
+    #[test]
+    fn the_test_kit_has_the_widget_tester() {
+        use crate::test::*;
+        assert!(Tester::new(crate::ui::text("Hello")).has(by_label("Hello")));
     }
 
     pub mod with_all_of_ui {

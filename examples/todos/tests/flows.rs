@@ -1,9 +1,8 @@
 //! The bloc's rules, on the fake clock. The book's testing chapter shows these tests.
 
 use millrace::prelude::*;
-use millrace::ui::prelude::{Tester, by_label};
 // ANCHOR: first
-use millrace_test::*;
+use millrace::test::*;
 use todos::bloc::TodoEvent::*;
 use todos::bloc::{Filter, SEARCH_DELAY, Todo, TodoList, Todos, TodosBloc};
 
