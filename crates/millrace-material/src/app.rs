@@ -30,6 +30,7 @@ type SingleResolver = dyn Fn(Option<&Locale>, &[Locale]) -> Option<Locale>;
 /// assert!(tester.has("Salut"));
 /// # Ok::<(), TranslationError>(())
 /// ```
+#[must_use]
 pub fn material_app() -> MaterialApp {
     MaterialApp {
         navigator: Navigator {

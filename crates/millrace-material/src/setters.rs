@@ -3,6 +3,7 @@ macro_rules! setters {
     ($($(#[$doc:meta])* $name:ident($($argument:ident: $type:ty),*) => $($field:ident).+ = $value:expr;)+) => {$(
         $(#[$doc])*
         #[must_use]
+        #[track_caller]
         pub fn $name(mut self, $($argument: $type),*) -> Self {
             self.$($field).+ = $value;
             self

@@ -88,6 +88,7 @@ impl From<Icon> for Glyph {
 /// let star = icon(Icon::Star).size(32.0).color(colors::TERTIARY).label("Favourite");
 /// assert_eq!(Tester::new(center(star)).size(by_label("Favourite")), Size::new(32.0, 32.0));
 /// ```
+#[must_use]
 pub fn icon(glyph: impl Into<Glyph>) -> StyledIcon {
     StyledIcon {
         glyph: glyph.into(),

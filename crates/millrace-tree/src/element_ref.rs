@@ -7,7 +7,7 @@ use std::panic::Location;
 use millrace_render::{Affine, Rect, Size};
 
 use crate::engine::{Element, Node, Tree};
-use crate::error::is_millrace;
+use crate::widget::is_millrace;
 use crate::{ElementId, RenderObject, SemanticProperties, StateHandle, StatefulWidget, Widget};
 
 /// One mounted widget. Its geometry is that of its outermost render object in the latest layout.
@@ -93,7 +93,7 @@ impl<'a> ElementRef<'a> {
             .or_else(|| locations().next())
     }
 
-    /// The widgets from the root down to this one, as errors show them.
+    /// The widgets that the app placed above this one, and then this one, as errors show them.
     pub fn path(self) -> String {
         self.tree.path(self.id)
     }

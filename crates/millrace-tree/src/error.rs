@@ -8,6 +8,7 @@ use millrace_core::extend;
 
 use crate::ElementId;
 use crate::engine::Tree;
+use crate::widget::is_millrace;
 
 /// How many of the nearest ancestors an error names.
 const PATH_LENGTH: usize = 24;
@@ -21,7 +22,7 @@ const KEPT_ERRORS: usize = 100;
 pub struct UiError {
     /// The cause and the remedy.
     pub message: String,
-    /// The widgets from the root down to the faulty one, as in `App > Flex > Text[3]`.
+    /// The widgets that the app placed, down to the faulty one, as in `App > Flex > Text[3]`.
     pub path: String,
     /// Where in the source the fault arose or, failing that, the widget was placed.
     pub location: Option<&'static Location<'static>>,
@@ -109,9 +110,11 @@ impl Tree {
     }
 
     pub(crate) fn path(&self, element: ElementId) -> String {
-        let mut ancestors = self.lineage(element).take_while(|&id| {
+        let ancestors = self.lineage(element).take_while(|&id| {
             self.elements[id].depth >= self.app_depth && self.is_on_path_of(id, element)
         });
+        let mut ancestors =
+            ancestors.filter(|&id| id == element || self.elements[id].widget.is_apps());
         let mut names: Vec<String> = (ancestors.by_ref().take(PATH_LENGTH))
             .map(|id| format!("{:?}", self.elements[id].widget))
             .collect();
@@ -121,17 +124,6 @@ impl Tree {
         names.reverse();
         names.join(" > ")
     }
-}
-
-/// A place in Millrace's own source tells an app's author nothing.
-pub(crate) fn is_millrace(location: &Location) -> bool {
-    let mut parts = location
-        .file()
-        .rsplit(['/', '\\'])
-        .skip_while(|&part| part != "src");
-    parts
-        .nth(1)
-        .is_some_and(|package| package.starts_with("millrace-"))
 }
 
 /// A type's name without module paths: `Provider<Cubit<i32>>`.

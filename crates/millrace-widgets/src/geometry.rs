@@ -4,6 +4,7 @@ use millrace_tree::{Inherited, Insets, IntoWidget, Point, Size, TextDirection, i
 
 /// Sets which way text, rows, and every `start` and `end` run in `child`.
 #[track_caller]
+#[must_use]
 pub fn directionality(
     direction: TextDirection,
     child: impl IntoWidget,

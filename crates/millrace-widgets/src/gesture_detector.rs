@@ -18,6 +18,7 @@ use millrace_tree::*;
 /// assert!(tester.has("Held"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn gesture_detector(child: impl IntoWidget) -> GestureDetector {
     GestureDetector {
         region: PointerRegion::new(child),

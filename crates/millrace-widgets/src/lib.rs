@@ -45,9 +45,9 @@ mod text;
 
 pub use animation::*;
 pub use bind::{
-    AsyncPhase, AsyncSnapshot, Consumer, Locate, Providers, ReadProvider, WatchProvider,
-    effect_listener, future_builder, provide, provide_scope, provided, providers, source_builder,
-    source_consumer, source_listener, store_connector, stream_builder,
+    AsyncPhase, AsyncSnapshot, Consumer, Locate, Providable, Providers, ReadProvider,
+    WatchProvider, effect_listener, future_builder, provide, provide_scope, provided, providers,
+    source_builder, source_consumer, source_listener, store_connector, stream_builder,
 };
 pub use controls::*;
 pub use decoration::{Border, BoxGradient, DecoratedBox, Decoration, decorated_box};

@@ -11,60 +11,70 @@ use crate::*;
 pub trait WidgetExt: IntoWidget {
     /// See [`padding`].
     #[track_caller]
+    #[must_use]
     fn padding(self, edges: impl Into<Edges>) -> Padding {
         padding(edges, self)
     }
 
     /// See [`center`].
     #[track_caller]
+    #[must_use]
     fn center(self) -> Align {
         center(self)
     }
 
     /// See [`align`].
     #[track_caller]
+    #[must_use]
     fn align(self, alignment: Alignment) -> Align {
         align(alignment, self)
     }
 
     /// See [`sized_box`].
     #[track_caller]
+    #[must_use]
     fn width(self, width: f64) -> ConstrainedBox {
         sized_box(self).width(width)
     }
 
     /// See [`sized_box`].
     #[track_caller]
+    #[must_use]
     fn height(self, height: f64) -> ConstrainedBox {
         sized_box(self).height(height)
     }
 
     /// See [`sized_box`].
     #[track_caller]
+    #[must_use]
     fn max_width(self, width: f64) -> ConstrainedBox {
         sized_box(self).max_width(width)
     }
 
     /// See [`decorated_box`].
     #[track_caller]
+    #[must_use]
     fn background(self, decoration: impl Into<Decoration>) -> DecoratedBox {
         decorated_box(decoration, self)
     }
 
     /// See [`expanded`].
     #[track_caller]
+    #[must_use]
     fn expanded(self) -> Flexible {
         expanded(self)
     }
 
     /// See [`flexible`].
     #[track_caller]
+    #[must_use]
     fn flexible(self) -> Flexible {
         flexible(self)
     }
 
     /// See [`positioned`].
     #[track_caller]
+    #[must_use]
     fn positioned(self) -> Positioned {
         positioned(self)
     }
@@ -107,12 +117,14 @@ pub trait WidgetExt: IntoWidget {
 
     /// See [`visibility`].
     #[track_caller]
+    #[must_use]
     fn visible(self, visible: bool) -> Visibility {
         visibility(visible, self)
     }
 
     /// See [`gesture_detector`].
     #[track_caller]
+    #[must_use]
     fn on_tap(self, callback: impl Fn(&mut EventCx) + 'static) -> GestureDetector {
         gesture_detector(self).on_tap(callback)
     }

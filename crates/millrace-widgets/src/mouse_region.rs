@@ -17,12 +17,14 @@ use millrace_tree::{HitBehavior, IntoWidget, PointerRegion};
 /// assert!(tester.has("true"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn mouse_region(child: impl IntoWidget) -> PointerRegion {
     PointerRegion::new(child).behavior(HitBehavior::Translucent)
 }
 
 /// While `ignoring`, lets the pointer pass through `child` to whatever is behind.
 #[track_caller]
+#[must_use]
 pub fn ignore_pointer(ignoring: bool, child: impl IntoWidget) -> PointerRegion {
     PointerRegion::new(child).behavior(if ignoring {
         HitBehavior::Ignore
@@ -33,6 +35,7 @@ pub fn ignore_pointer(ignoring: bool, child: impl IntoWidget) -> PointerRegion {
 
 /// While `absorbing`, keeps the pointer from `child` and from whatever is behind.
 #[track_caller]
+#[must_use]
 pub fn absorb_pointer(absorbing: bool, child: impl IntoWidget) -> PointerRegion {
     PointerRegion::new(child).behavior(if absorbing {
         HitBehavior::Absorb

@@ -10,6 +10,7 @@ use crate::text::{ParagraphBox, directed};
 /// let tester = Tester::new(rich_text([span("Only "), span("3").weight(FontWeight::BOLD), span(" left")]));
 /// assert!(tester.has("Only 3 left"));
 /// ```
+#[must_use]
 pub fn rich_text(spans: impl IntoIterator<Item = Span>) -> RichText {
     RichText {
         spans: spans.into_iter().collect(),

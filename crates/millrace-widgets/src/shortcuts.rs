@@ -16,6 +16,7 @@ use millrace_tree::*;
 /// assert!(tester.has("Saved"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn shortcuts(child: impl IntoWidget) -> Shortcuts {
     Shortcuts {
         bindings: Vec::new(),

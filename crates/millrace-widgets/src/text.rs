@@ -10,6 +10,7 @@ use millrace_tree::*;
 /// let tester = Tester::new(center(title.width(100.0)));
 /// assert!(tester.size(by_type::<Text>()).height < 30.0);
 /// ```
+#[must_use]
 pub fn text(content: impl ToString) -> Text {
     Text {
         content: content.to_string(),
@@ -23,6 +24,7 @@ pub fn text(content: impl ToString) -> Text {
 
 /// Sets the style that text in `child` starts from.
 #[track_caller]
+#[must_use]
 pub fn default_text_style(style: TextStyle, child: impl IntoWidget) -> Inherited<TextStyle> {
     inherited(style, child)
 }

@@ -15,6 +15,7 @@ use crate::{
 /// # use millrace_style::*;
 /// let bar = app_bar("Inbox").action(icon_button(Icon::Search, "Search").on_tap(|_| {}));
 /// ```
+#[must_use]
 pub fn app_bar(title: impl ToString) -> AppBar {
     AppBar {
         title: title.to_string(),
@@ -42,6 +43,7 @@ impl AppBar {
 
     /// Adds a widget at the end.
     #[must_use]
+    #[track_caller]
     pub fn action(mut self, widget: impl IntoWidget) -> Self {
         self.actions.push(widget.into_widget());
         self

@@ -13,26 +13,31 @@ use crate::{InkResponse, Material, ink_well, styles};
 /// # use millrace_style::*;
 /// let save = filled_button("Save").icon(Icon::Check).on_tap(|_| println!("saved"));
 /// ```
+#[must_use]
 pub fn filled_button(label: impl ToString) -> MaterialButton {
     MaterialButton::new(styles::FILLED_BUTTON, label)
 }
 
 /// A quieter [`filled_button`].
+#[must_use]
 pub fn tonal_button(label: impl ToString) -> MaterialButton {
     MaterialButton::new(styles::TONAL_BUTTON, label)
 }
 
 /// A button that a shadow lifts off a busy background.
+#[must_use]
 pub fn elevated_button(label: impl ToString) -> MaterialButton {
     MaterialButton::new(styles::ELEVATED_BUTTON, label)
 }
 
 /// The button for an action that matters, but is not the main one.
+#[must_use]
 pub fn outlined_button(label: impl ToString) -> MaterialButton {
     MaterialButton::new(styles::OUTLINED_BUTTON, label)
 }
 
 /// The quietest button, as in a dialog or a card.
+#[must_use]
 pub fn text_button(label: impl ToString) -> MaterialButton {
     MaterialButton::new(styles::TEXT_BUTTON, label)
 }

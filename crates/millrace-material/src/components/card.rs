@@ -13,6 +13,7 @@ use crate::{Material, ink_well, styles};
 /// let note = card(text("Back at ten").padding(16.0)).outlined().on_tap(|_| {});
 /// ```
 #[track_caller]
+#[must_use]
 pub fn card(child: impl IntoWidget) -> Card {
     Card {
         base: styles::CARD,

@@ -17,6 +17,7 @@ use crate::{InkResponse, Material, ink_well, styles};
 ///     |agreed, cx| checkbox(*agreed).label("I agree").on_change(cx.handler_with(|agreed, _, now| *agreed = now)),
 /// );
 /// ```
+#[must_use]
 pub fn checkbox(checked: bool) -> Checkbox {
     Checkbox {
         checked,

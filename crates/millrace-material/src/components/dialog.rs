@@ -19,6 +19,7 @@ use crate::{Material, NavigatorCx, Route, styles};
 ///     cx.push(dialog_route::<bool>(question).on_result(|_, answer| println!("{answer:?}")));
 /// });
 /// ```
+#[must_use]
 pub fn dialog() -> Dialog {
     Dialog::default()
 }
@@ -45,6 +46,7 @@ impl Dialog {
 
     /// Adds a button. Put the one that confirms last.
     #[must_use]
+    #[track_caller]
     pub fn action(mut self, button: impl IntoWidget) -> Self {
         self.actions.push(button.into_widget());
         self

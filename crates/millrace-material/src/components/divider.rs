@@ -11,6 +11,7 @@ use crate::styles;
 /// # use millrace_widgets::*;
 /// let list = column((text("Inbox"), divider().inset(16.0, 0.0), text("Sent")));
 /// ```
+#[must_use]
 pub fn divider() -> Divider {
     Divider {
         axis: Axis::Horizontal,

@@ -20,6 +20,7 @@ use crate::{Material, NavigatorCx, Route, ink_well, styles};
 ///     .destination(Icon::Inbox, "Inbox", true, |cx| cx.pop())
 ///     .child(divider());
 /// ```
+#[must_use]
 pub fn drawer() -> Drawer {
     Drawer::default()
 }
@@ -35,6 +36,7 @@ pub struct Drawer {
 impl Drawer {
     /// Adds any widget.
     #[must_use]
+    #[track_caller]
     pub fn child(mut self, child: impl IntoWidget) -> Self {
         self.children.push(child.into_widget());
         self

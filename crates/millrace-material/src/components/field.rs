@@ -14,6 +14,7 @@ use crate::setters::{forward_setters, setters, style_setter};
 /// tester.type_text("Zoë\n");
 /// assert!(tester.has("Zoë"));
 /// ```
+#[must_use]
 pub fn outlined_field() -> MaterialField {
     MaterialField {
         field: text_field(),
@@ -24,6 +25,7 @@ pub fn outlined_field() -> MaterialField {
 }
 
 /// An [`outlined_field`] with a fill and an underline in place of the outline.
+#[must_use]
 pub fn filled_field() -> MaterialField {
     let mut field = outlined_field();
     field.frame.filled = true;

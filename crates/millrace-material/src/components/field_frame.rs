@@ -38,10 +38,10 @@ impl FieldFrame {
         let under = self.error.as_ref().or(self.helper.as_ref()).map(|message| {
             let message = styled_text(cx.token(styles::FIELD_HELPER), message).states(states);
             let node = semantics(message.padding(Insets::new(MARGIN, 4.0, MARGIN, 0.0))).merge();
-            match self.error {
-                Some(_) => node.role(Role::Alert).live(true),
-                None => node,
-            }
+            Footnote(match self.error {
+                Some(_) => node.role(Role::Alert).live(true).into_widget(),
+                None => node.into_widget(),
+            })
         });
 
         let mut colors = ControlColors::default();

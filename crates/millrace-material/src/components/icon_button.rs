@@ -13,6 +13,7 @@ use crate::{InkResponse, Material, ink_well, styles};
 /// # use millrace_style::*;
 /// let star = icon_button(Icon::Star, "Favourite").selected(true).on_tap(|_| {});
 /// ```
+#[must_use]
 pub fn icon_button(glyph: impl Into<Glyph>, label: impl Into<String>) -> IconButton {
     IconButton {
         base: styles::ICON_BUTTON,
@@ -78,6 +79,7 @@ impl StatelessWidget for IconButton {
 /// # use millrace_style::*;
 /// let compose = floating_button(Icon::Edit, "Compose").extended().on_tap(|_| {});
 /// ```
+#[must_use]
 pub fn floating_button(glyph: impl Into<Glyph>, label: impl Into<String>) -> FloatingButton {
     FloatingButton {
         form: Form::Regular,

@@ -15,6 +15,7 @@ use crate::{Material, ink_well, styles};
 /// let inbox = list_tile("Inbox").subtitle("3 unread").leading(icon(Icon::Inbox)).on_tap(|_| {});
 /// let wifi = list_tile("Wi-Fi").switch(true).on_tap(|_| println!("switching off"));
 /// ```
+#[must_use]
 pub fn list_tile(title: impl ToString) -> ListTile {
     ListTile {
         title: title.to_string(),

@@ -16,6 +16,7 @@ use crate::{Material, ink_well, styles};
 ///     .destination(Icon::Settings, "Settings")
 ///     .on_select(|_, index| println!("going to {index}"));
 /// ```
+#[must_use]
 pub fn navigation_bar(selected: usize) -> NavigationBar {
     NavigationBar {
         selected,

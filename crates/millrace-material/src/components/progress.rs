@@ -18,6 +18,7 @@ const THICKNESS: f64 = 4.0;
 /// # use millrace_material::*;
 /// let upload = linear_progress(0.4).label("Uploading");
 /// ```
+#[must_use]
 pub fn linear_progress(value: impl Into<Option<f64>>) -> ProgressIndicator {
     ProgressIndicator {
         // Nought out of nought is no progress.
@@ -30,6 +31,7 @@ pub fn linear_progress(value: impl Into<Option<f64>>) -> ProgressIndicator {
 }
 
 /// A [`linear_progress`] bent into a ring, 40 pixels across.
+#[must_use]
 pub fn circular_progress(value: impl Into<Option<f64>>) -> ProgressIndicator {
     linear_progress(value).diameter(40.0)
 }

@@ -17,6 +17,7 @@ use crate::{Material, snackbar_host, styles};
 /// assert_eq!(Tester::new(page).texts(), ["Inbox", "No mail"]);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn scaffold(body: impl IntoWidget) -> Scaffold {
     Scaffold {
         body: body.into_widget(),

@@ -23,6 +23,7 @@ const TRAVEL: f64 = 20.0;
 /// tester.tap(by_type::<Switch>());
 /// assert!(tester.has("true"));
 /// ```
+#[must_use]
 pub fn switch(on: bool) -> Switch {
     Switch {
         on,

@@ -14,6 +14,7 @@ use crate::setters::setters;
 /// needs a [`material`](crate::material) above it, and is disabled until it has a callback for a
 /// tap or a press.
 #[track_caller]
+#[must_use]
 pub fn ink_response(child: impl IntoWidget) -> InkResponse {
     InkResponse {
         child: child.into_widget(),
@@ -36,6 +37,7 @@ pub fn ink_response(child: impl IntoWidget) -> InkResponse {
 /// assert!(tester.has("2"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn ink_well(child: impl IntoWidget) -> InkResponse {
     ink_response(child).contained(true).rectangular(true)
 }

@@ -19,6 +19,7 @@ use crate::styles;
 ///     .style(BoxStyler::new().radius(corners::MEDIUM).elevation(shadows::LEVEL_1));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn material(child: impl IntoWidget) -> Material {
     Material::themed(styles::MATERIAL, child)
 }

@@ -17,6 +17,7 @@ use super::route::RouteId;
 /// assert_eq!(tester.texts(), ["Discard changes?"]);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn pop_guard(blocks: bool, child: impl IntoWidget) -> PopGuard {
     PopGuard {
         blocks,

@@ -21,6 +21,7 @@ use super::flight::Absentees;
 /// assert!((101.0..299.0).contains(&tester.size("Photo").width));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn hero(tag: impl Hash + Eq + Debug + 'static, child: impl IntoWidget) -> Hero {
     Hero {
         tag: Key::new(tag),

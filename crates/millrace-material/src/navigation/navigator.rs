@@ -31,6 +31,7 @@ use super::{PageTransition, routing_setters};
 /// assert_eq!(tester.texts(), ["Inbox"]);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn navigator(home: impl IntoWidget) -> Navigator {
     Navigator::default().home(home)
 }

@@ -395,3 +395,27 @@ fn controls_mirror_in_right_to_left() {
     let tile = rtl(list_tile("Milk").leading(icon(Icon::Add)).into_widget());
     assert_eq!(tile.bounds("Milk").x1, 700.0 - 56.0);
 }
+
+#[test]
+fn a_dialog_keeps_its_width_whatever_is_typed_or_said_under_a_field() {
+    const LONG: &str = "a name that goes on for much longer than any dialog is wide";
+    let refuse = |_: &str| Err(LONG.to_owned());
+    let outlined = || outlined_field().label("Name").placeholder(LONG);
+    for field in [
+        outlined().validator(refuse).into_widget(),
+        outlined().lines(1, 3).validator(refuse).into_widget(),
+        text_field().validator(refuse).into_widget(),
+    ] {
+        let mut tester = app(center(form(dialog().content(field))));
+        let before = tester.size(by_type::<Dialog>()).width;
+        tester.tap(by_type::<EditableText>());
+        tester.type_text(&LONG.to_uppercase());
+        tester.call(by_type::<Dialog>(), |cx| FormHandle::of(cx).submit(cx));
+        tester.settle();
+        assert!(tester.has(LONG) && tester.has(&*LONG.to_uppercase()));
+        assert_eq!(
+            (before, tester.size(by_type::<Dialog>()).width),
+            (280.0, 280.0)
+        );
+    }
+}

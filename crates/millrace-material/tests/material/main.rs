@@ -2,6 +2,7 @@
 
 mod book;
 mod controls;
+mod explanations;
 mod ink_input;
 mod ink_painting;
 mod looks;

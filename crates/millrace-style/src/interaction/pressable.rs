@@ -27,6 +27,7 @@ use crate::{BoxStyler, StatesController, StyledBox, WidgetStates, states_scope, 
 /// assert!(tester.has("2"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn pressable_box(style: BoxStyler, child: impl IntoWidget) -> Pressable {
     Pressable {
         look: styled_box(style, child),
@@ -45,6 +46,7 @@ pub fn pressable_box(style: BoxStyler, child: impl IntoWidget) -> Pressable {
 
 /// A [`pressable_box`] with no style of its own.
 #[track_caller]
+#[must_use]
 pub fn pressable(child: impl IntoWidget) -> Pressable {
     pressable_box(BoxStyler::new(), child).standalone()
 }

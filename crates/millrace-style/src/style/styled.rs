@@ -17,6 +17,7 @@ use crate::{StatesController, Style, WidgetStates};
 ///     container(()).height(1.0).color(spec.decoration.color)
 /// });
 /// ```
+#[must_use]
 pub fn style_builder<P: Properties, W: IntoWidget>(
     style: Style<P>,
     build: impl Fn(&P::Spec, &mut BuildCx) -> W + 'static,
@@ -208,7 +209,10 @@ impl<P: Properties> StatefulWidget for Styled<P> {
                     )
             }
             supplied => {
-                state.pointer = Pointer::default();
+                // The past builds from the present's own state.
+                if !cx.is_past() {
+                    state.pointer = Pointer::default();
+                }
                 supplied.unwrap_or_default()
             }
         };

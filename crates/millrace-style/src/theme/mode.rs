@@ -128,6 +128,7 @@ impl From<Theme> for Themes {
 /// assert!(Tester::new(app).has("true"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn themed(themes: impl Into<Themes>, child: impl IntoWidget) -> Themed {
     Themed {
         themes: themes.into(),

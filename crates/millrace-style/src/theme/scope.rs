@@ -99,6 +99,7 @@ fn control_colors(scheme: &ColorScheme) -> ControlColors {
 /// assert!(Tester::new(token_scope(gap).token(space::S, 10.0)).has("10"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn token_scope(child: impl IntoWidget) -> TokenScope {
     TokenScope {
         changes: Vec::new(),

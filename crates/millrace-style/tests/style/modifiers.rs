@@ -8,15 +8,11 @@ use crate::support::*;
 /// The widgets that the modifiers put around the box, outermost first.
 fn wrappers(style: BoxStyler) -> Vec<String> {
     let tester = Tester::new(row((styled_box(style.size(10.0, 10.0), ()),)));
-    let path = tester.find(by_type::<Container>()).path();
-    let names = path
-        .split(" > ")
-        .skip_while(|name| !name.starts_with("Styled"))
-        .skip(1);
+    let above = tester.find(by_type::<Container>()).ancestors();
+    let names = above.map(|element| format!("{:?}", element.widget()));
+    let mut names = Vec::from_iter(names.take_while(|name| !name.starts_with("Styled")));
+    names.reverse();
     names
-        .take_while(|name| !name.starts_with("Container"))
-        .map(str::to_owned)
-        .collect()
 }
 
 fn bounds(style: BoxStyler) -> Rect {

@@ -32,6 +32,7 @@ impl Default for FocusId {
 /// });
 /// ```
 #[track_caller]
+#[must_use]
 pub fn focus(child: impl IntoWidget) -> Focus {
     Focus {
         child: child.into_widget(),

@@ -14,6 +14,7 @@ use crate::{Callback, EventCx, IntoWidget, Widget};
 ///     .on_action(SemanticAction::Click, |_| println!("closing"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn semantics(child: impl IntoWidget) -> Semantics {
     Semantics {
         child: child.into_widget(),

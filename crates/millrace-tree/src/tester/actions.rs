@@ -15,23 +15,36 @@ impl Tester {
     ///
     /// # Panics
     ///
-    /// If a press there would land on something else, or on nothing.
+    /// If it is out of view, or a press there would land on another of the app's widgets or on nothing.
     #[track_caller]
     pub fn target(&mut self, finder: impl Into<Finder>) -> Point {
         let element = self.find(finder);
         let (id, path) = (element.id(), element.path());
-        let centre = element.bounds().intersect(element.clip()).center();
-        let hits = self.ui.hit_test(centre);
+        let view = element.clip().intersect(self.ui.window().size.to_rect());
+        let centre = element.bounds().intersect(view).center();
+        assert!(
+            view.contains(centre) && element.bounds().overlaps(view),
+            "cannot press {path}: it is out of view. Scroll it into view first"
+        );
+        let hit = self.ui.hit_test(centre).first().copied();
         let tree = &self.ui.tree;
-        let related = |&hit| {
-            tree.lineage(hit).any(|above| above == id) || tree.lineage(id).any(|above| above == hit)
+        let is_above = |upper, lower| tree.lineage(lower).any(|above| above == upper);
+        // A part of a catalogue widget, such as a field's label, may leave presses to another part.
+        let whole = |part| {
+            tree.lineage(part)
+                .find(|&above| tree.elements[above].widget.is_apps())
         };
-        if !hits.first().is_some_and(related) || !self.find(id).clip().contains(centre) {
-            let other = hits
-                .first()
-                .map_or("nothing".into(), |&hit| self.ui.tree.path(hit));
+        let reaches = |hit| {
+            is_above(id, hit)
+                || is_above(hit, id)
+                || whole(id).is_some_and(|own| whole(hit) == Some(own))
+        };
+        if !hit.is_some_and(reaches) {
+            let other = hit.map_or("nothing".into(), |hit| tree.path(hit));
             panic!(
-                "cannot press {path}: a press at {centre} lands on {other}. Scroll it into view, or press a position"
+                "cannot press {path}: it is covered, or ignores the pointer.\nA press at {centre:.0} \
+                 lands on {other}.\nClose what covers it and `settle`, or press there all the same \
+                 with `tap_at`"
             );
         }
         centre

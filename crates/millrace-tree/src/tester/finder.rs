@@ -21,18 +21,22 @@ pub struct Finder {
     search: Rc<Search>,
     with_hidden: bool,
     nth: Option<usize>,
+    /// The text or the label that it looks for.
+    pub(super) words: Option<String>,
 }
 
 /// Finds text that reads exactly so, and fields that hold exactly that.
 pub fn by_text(text: impl Into<String>) -> Finder {
     let text = text.into();
-    Finder::new(format!("text {text:?}"), move |element| {
+    let words = Some(text.clone());
+    let finder = Finder::new(format!("text {text:?}"), move |element| {
         element.semantics().is_some_and(|said| match said.role {
             Role::Text => said.label == text,
             Role::TextInput | Role::MultilineTextInput => said.value.as_ref() == Some(&text),
             _ => false,
         })
-    })
+    });
+    Finder { words, ..finder }
 }
 
 /// Finds the widgets that carry a key.
@@ -54,13 +58,15 @@ pub fn by_type<W: 'static>() -> Finder {
 /// Finds what a screen reader would call by this name.
 pub fn by_label(label: impl Into<String>) -> Finder {
     let label = label.into();
-    Finder::searching(format!("label {label:?}"), move |ui| {
+    let words = Some(label.clone());
+    let finder = Finder::searching(format!("label {label:?}"), move |ui| {
         let nodes = ui.semantics().nodes.into_iter();
         nodes
             .filter(|node| node.properties.label == label)
             .map(|node| node.id)
             .collect()
-    })
+    });
+    Finder { words, ..finder }
 }
 
 impl Finder {
@@ -84,6 +90,7 @@ impl Finder {
             search: Rc::new(search),
             with_hidden: false,
             nth: None,
+            words: None,
         }
     }
 
@@ -99,6 +106,7 @@ impl Finder {
     #[must_use]
     pub fn within(self, ancestor: impl Into<Self>) -> Self {
         let (ancestor, with_hidden) = (ancestor.into(), self.with_hidden);
+        let words = self.words.clone();
         let description = format!("{} within {}", self.description, ancestor.description);
         let finder = Self::searching(description, move |ui| {
             let roots = ancestor.find(ui);
@@ -108,6 +116,7 @@ impl Finder {
         });
         Self {
             with_hidden,
+            words,
             ..finder
         }
     }

@@ -2,6 +2,7 @@
 
 mod actions;
 mod clock;
+mod explain;
 mod finder;
 mod golden;
 
@@ -217,18 +218,7 @@ impl Tester {
         let finder = finder.into();
         match self.find_all(&finder)[..] {
             [only] => only,
-            [] => {
-                let tree: Vec<String> = format!("{:#?}", self.ui.root())
-                    .lines()
-                    .take(200)
-                    .map(String::from)
-                    .collect();
-                panic!(
-                    "nothing has {}. The tree is:\n{}",
-                    finder.description,
-                    tree.join("\n")
-                )
-            }
+            [] => panic!("{}", self.why_not_found(&finder)),
             ref many => {
                 let paths: Vec<String> =
                     many.iter().take(10).map(|element| element.path()).collect();

@@ -33,6 +33,22 @@ pub struct Hooks {
     pub step: Box<dyn Fn() -> u64>,
     /// Called after each frame in which the app built, laid out or painted.
     pub on_frame: Box<dyn Fn()>,
+    /// Told each text that an obscured field holds.
+    pub conceal: fn(&str),
+    /// Whether it has been told this one.
+    pub is_concealed: fn(&str) -> bool,
+}
+
+/// Keeps `text` from showing in the inspector, if there is one.
+pub fn conceal(cx: &Cx, text: &str) {
+    if let Some(hooks) = &cx.tree.tools.hooks {
+        (hooks.conceal)(text);
+    }
+}
+
+/// Whether [`conceal`] has been given `text`.
+pub fn is_concealed(cx: &Cx, text: &str) -> bool {
+    (cx.tree.tools.hooks.as_ref()).is_some_and(|hooks| (hooks.is_concealed)(text))
 }
 
 /// Connects an inspector to the tree of `cx`.

@@ -22,6 +22,7 @@ use crate::{BuildCx, Cx, ElementId};
 /// let app = inherited(User("world".into()), greeting);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn inherited<T: PartialEq + 'static>(value: T, child: impl IntoWidget) -> Inherited<T> {
     Inherited::new(Rc::new(value), |old, new| old != new, child)
 }

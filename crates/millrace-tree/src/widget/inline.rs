@@ -9,7 +9,7 @@ use crate::BuildCx;
 /// A stateless widget written as a closure. Sources read inside it rebuild only this widget.
 #[track_caller]
 pub fn builder<W: IntoWidget>(build: impl Fn(&mut BuildCx) -> W + 'static) -> Widget {
-    let build = move |_: &(), cx: &mut BuildCx| Widget::from_build(build(cx));
+    let build = move |_: &(), cx: &mut BuildCx| Widget::built_by(&build, build(cx));
     Widget::from_view(Builder {
         input: (),
         build,
@@ -24,7 +24,7 @@ pub fn memo<T: PartialEq + 'static, W: IntoWidget>(
     input: T,
     build: impl Fn(&T, &mut BuildCx) -> W + 'static,
 ) -> Widget {
-    let build = move |input: &T, cx: &mut BuildCx| Widget::from_build(build(input, cx));
+    let build = move |input: &T, cx: &mut BuildCx| Widget::built_by(&build, build(input, cx));
     Widget::from_view(Builder {
         input,
         build,
@@ -88,7 +88,7 @@ where
 {
     let widget = InlineState {
         init: Box::new(init),
-        build: Box::new(move |state, cx| Widget::from_build(build(state, cx))),
+        build: Box::new(move |state, cx| Widget::built_by(&build, build(state, cx))),
     };
     // Two closures are two kinds of widget, even when their states have one type.
     Widget::from_view(Stateful {

@@ -4,6 +4,7 @@ mod children;
 mod fallback;
 mod inherited;
 mod inline;
+mod placement;
 mod render;
 mod state_cx;
 mod stateful;
@@ -19,6 +20,7 @@ pub use children::IntoChildren;
 pub use fallback::ErrorWidget;
 pub use inherited::{Inherited, InheritedModel, inherited};
 pub use inline::{InlineState, builder, memo, stateful};
+pub(crate) use placement::is_millrace;
 pub use render::{Dirty, ParentData, RenderObject, RenderWidget};
 pub use state_cx::{StateCx, StateHandle, UpdateCx};
 pub use stateful::StatefulWidget;
@@ -43,6 +45,7 @@ use crate::engine::with_stack;
 /// assert!(!status(None).can_update(&status(Some("no route"))));
 /// ```
 #[derive(Clone, Default)]
+#[must_use = "a widget shows only if it is returned, or given to a parent"]
 pub struct Widget {
     view: Option<Rc<dyn View>>,
     key: Option<Key>,
@@ -79,7 +82,6 @@ impl Widget {
     }
 
     /// Has errors name the caller as the place of this widget, when it was made elsewhere.
-    #[must_use]
     #[track_caller]
     pub fn placed_here(mut self) -> Self {
         self.location = Some(Location::caller());
@@ -110,10 +112,6 @@ impl Widget {
 
     pub(crate) fn view(&self) -> &dyn View {
         self.view.as_deref().unwrap_or(&fallback::EMPTY)
-    }
-
-    pub(crate) fn location(&self) -> Option<&'static Location<'static>> {
-        self.location
     }
 
     pub(crate) fn is_same_instance(&self, other: &Self) -> bool {
@@ -151,9 +149,11 @@ impl Debug for Widget {
     label = "a widget is wanted here",
     note = "to show a string or a number, wrap it: `text(value)`",
     note = "to show several widgets, lay them out: `column((a, b))`",
+    note = "to put a list among other children, add it: `column((header,)).extend(rows)`",
     note = "a type of your own needs `impl StatelessWidget`; a `StatefulWidget` or a `RenderWidget` \
             needs `into_widget!(stateful Name)` or `into_widget!(render Name)` as well"
 )]
+#[must_use = "a widget shows only if it is returned, or given to a parent"]
 pub trait IntoWidget: Sized {
     /// Erases the type, which also lets the branches of an `if` or a `match` agree.
     #[track_caller]

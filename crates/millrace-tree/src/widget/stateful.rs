@@ -128,7 +128,8 @@ impl<W: StatefulWidget> Component for Stateful<W> {
 
     fn build(&self, state: &mut dyn Any, cx: BuildCx) -> Widget {
         let state = state.downcast_mut().expect(OWN_TYPE);
-        Widget::from_build(
+        Widget::built_by(
+            &self.widget,
             self.widget
                 .build(state, &mut StateCx::new(&self.widget, cx)),
         )

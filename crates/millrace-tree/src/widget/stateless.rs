@@ -28,6 +28,8 @@ pub trait StatelessWidget: Sized + 'static {
     }
 }
 
+// Or the compiler would blame `StatelessWidget`, and lose what `IntoWidget` has to say.
+#[diagnostic::do_not_recommend]
 impl<W: StatelessWidget> IntoWidget for W {
     fn into_widget(self) -> Widget {
         Widget::from_view(Stateless(self))
@@ -56,6 +58,6 @@ impl<W: StatelessWidget> View for Stateless<W> {
 
 impl<W: StatelessWidget> Component for Stateless<W> {
     fn build(&self, _: &mut dyn Any, mut cx: BuildCx) -> Widget {
-        Widget::from_build(self.0.build(&mut cx))
+        Widget::built_by(&self.0, self.0.build(&mut cx))
     }
 }

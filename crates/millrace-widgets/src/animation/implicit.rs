@@ -21,6 +21,7 @@ use crate::{Curve, Lerp, Tween};
 /// tester.advance(Duration::from_millis(500));
 /// assert_eq!(tester.size(by_type::<ConstrainedBox>()).width, 150.0);
 /// ```
+#[must_use]
 pub fn animated<T: Lerp + PartialEq + 'static, W: IntoWidget>(
     target: T,
     duration: Duration,
@@ -32,7 +33,7 @@ pub fn animated<T: Lerp + PartialEq + 'static, W: IntoWidget>(
         duration,
         curve: Curve::LINEAR,
         on_end: Callback::default(),
-        build: Box::new(move |value, cx| build(value, cx).into_widget()),
+        build: Box::new(move |value, cx| Widget::built_by(&build, build(value, cx))),
     }
 }
 

@@ -22,6 +22,7 @@ use crate::{Alignment, Curve, ignore_pointer, opacity, stack};
 /// assert_eq!(tester.texts(), ["2"]);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn switcher(duration: Duration, child: impl IntoWidget) -> Switcher {
     Switcher {
         child: child.into_widget(),

@@ -51,7 +51,7 @@ pub fn future_builder<I: PartialEq + 'static, F: Future + 'static, W: IntoWidget
                 .into_stream()
                 .boxed_local()
         }),
-        build: Box::new(move |snapshot, cx| build(snapshot, cx).into_widget()),
+        build: Box::new(move |snapshot, cx| Widget::built_by(&build, build(snapshot, cx))),
     })
 }
 
@@ -70,7 +70,7 @@ pub fn stream_builder<I: PartialEq + 'static, S: Stream + 'static, W: IntoWidget
                 .chain(stream::iter([(None, AsyncPhase::Done)]))
                 .boxed_local()
         }),
-        build: Box::new(move |snapshot, cx| build(snapshot, cx).into_widget()),
+        build: Box::new(move |snapshot, cx| Widget::built_by(&build, build(snapshot, cx))),
     })
 }
 

@@ -25,11 +25,14 @@ type Listen<T> = Box<dyn Fn(&mut EventCx, &T)>;
 /// tester.pump();
 /// assert_eq!(tester.texts(), ["2"]);
 /// ```
+#[must_use]
 pub fn source_builder<L: Locate, W: IntoWidget>(
     source: L,
     build: impl Fn(&StateOf<L>, &mut BuildCx) -> W + 'static,
 ) -> Consumer<L::Source> {
-    let content = Content::Built(Box::new(move |state, cx| build(state, cx).into_widget()));
+    let content = Content::Built(Box::new(move |state, cx| {
+        Widget::built_by(&build, build(state, cx))
+    }));
     Consumer {
         source: source.locate(),
         content,
@@ -42,6 +45,7 @@ pub fn source_builder<L: Locate, W: IntoWidget>(
 /// Calls `listen` on the UI thread with every later state of a source, in order: for navigating or
 /// showing a message. It is not called for the state that it finds, and `child` is not rebuilt.
 #[track_caller]
+#[must_use]
 pub fn source_listener<L: Locate>(
     source: L,
     listen: impl Fn(&mut EventCx, &StateOf<L>) + 'static,
@@ -61,6 +65,7 @@ pub fn source_listener<L: Locate>(
 }
 
 /// A [`source_listener`] and a [`source_builder`] in one.
+#[must_use]
 pub fn source_consumer<L: Locate, W: IntoWidget>(
     source: L,
     listen: impl Fn(&mut EventCx, &StateOf<L>) + 'static,

@@ -1,10 +1,22 @@
 //! Reading from providers.
 
 use millrace_core::{ScopeError, Source, State};
-use millrace_tree::{BuildCx, Cx, short_type_name};
+use millrace_tree::{BuildCx, Cx, ElementRef, short_type_name};
 
 use super::provider::{Revision, TreeScope};
 use super::sealed::Sealed;
+
+/// What a provider can offer: any `Clone + Send + Sync + 'static` type, as each reader gets a clone.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot come from a provider",
+    label = "readers get clones, so this must be `Clone + Send + Sync`",
+    note = "if it is a bloc, name its handle: `BlocHandle<{Self}>`",
+    note = "if it is a service, provide and read an `Arc<{Self}>`"
+)]
+pub trait Providable: Clone + Send + Sync + 'static {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Send + Sync + 'static> Providable for T {}
 
 /// Finds what providers offer, from any context.
 pub trait ReadProvider: Sealed {
@@ -13,18 +25,18 @@ pub trait ReadProvider: Sealed {
     ///
     /// If there is none, the build or callback ends with an error that names the widget.
     #[track_caller]
-    fn read<T: Clone + Send + Sync + 'static>(&self) -> T;
+    fn read<T: Providable>(&self) -> T;
 
     /// Like [`read`](Self::read), for something that may not be provided.
     ///
     /// # Errors
     ///
     /// If no provider has a `T`, or it cannot be created.
-    fn try_read<T: Clone + Send + Sync + 'static>(&self) -> Result<T, ScopeError>;
+    fn try_read<T: Providable>(&self) -> Result<T, ScopeError>;
 }
 
 impl ReadProvider for Cx<'_> {
-    fn read<T: Clone + Send + Sync + 'static>(&self) -> T {
+    fn read<T: Providable>(&self) -> T {
         match self.try_read() {
             Ok(found) => found,
             Err(ScopeError::Missing {
@@ -33,11 +45,8 @@ impl ReadProvider for Cx<'_> {
                 let asker = needed_by.last().map_or("this widget".into(), |asker| {
                     format!("the provider of {asker}")
                 });
-                self.fail(format!(
-                    "no provider of {entry} is above {asker}. Add one with `provide` or `providers`. \
-                     A provider serves only the widgets below it and the providers after it, so in \
-                     the build that adds it, read it inside a `builder`"
-                ))
+                let remedy = remedy_for_missing(self, &entry.to_string());
+                self.fail(format!("no provider of {entry} is above {asker}. {remedy}"))
             }
             Err(error) => self.fail(format!(
                 "cannot provide `{}`: {error}",
@@ -46,7 +55,7 @@ impl ReadProvider for Cx<'_> {
         }
     }
 
-    fn try_read<T: Clone + Send + Sync + 'static>(&self) -> Result<T, ScopeError> {
+    fn try_read<T: Providable>(&self) -> Result<T, ScopeError> {
         self.find::<TreeScope>()
             .map(|nearest| nearest.0.clone())
             .unwrap_or_default()
@@ -54,11 +63,36 @@ impl ReadProvider for Cx<'_> {
     }
 }
 
+fn remedy_for_missing(cx: &Cx, entry: &str) -> String {
+    // A bloc that is `Clone`, or a source's state, gets past the compiler.
+    let wrapped = format!("<{}>", entry.trim_matches('`'));
+    let above = cx.get(cx.id()).into_iter().flat_map(|own| own.ancestors());
+    let similar = above
+        .filter_map(provided_type)
+        .find(|name| name.ends_with(&wrapped));
+    match similar {
+        Some(name) => format!("There is one of `{name}`: name that type"),
+        None => "Add one with `provide` or `providers`. It serves only the widgets below it and the \
+                 providers after it. A dialog, sheet or page is not below the page that opened it: \
+                 provide above `material_app`. In the build that adds the provider, read it inside a \
+                 `builder`"
+            .into(),
+    }
+}
+
+fn provided_type(element: ElementRef) -> Option<String> {
+    let name = format!("{:?}", element.widget());
+    let unkeyed = name
+        .split_once(">[")
+        .map_or(name.strip_suffix('>'), |(own, _)| Some(own))?;
+    unkeyed.strip_prefix("Provider<").map(str::to_owned)
+}
+
 /// Finds what providers offer during a build, and rebuilds when it changes.
 pub trait WatchProvider: Sealed {
     /// The nearest provided `T`. This element rebuilds if the provider replaces it with another.
     #[track_caller]
-    fn depend<T: Clone + Send + Sync + 'static>(&mut self) -> T;
+    fn depend<T: Providable>(&mut self) -> T;
 
     /// The state of the nearest provided `S`. This element rebuilds when it changes.
     #[track_caller]
@@ -76,7 +110,7 @@ pub trait WatchProvider: Sealed {
 }
 
 impl WatchProvider for BuildCx<'_> {
-    fn depend<T: Clone + Send + Sync + 'static>(&mut self) -> T {
+    fn depend<T: Providable>(&mut self) -> T {
         self.inherited::<TreeScope>();
         self.inherited::<Revision<T>>();
         self.read()

@@ -14,7 +14,7 @@ use millrace_tree::BuildCx;
 
 pub use asynchronous::{AsyncPhase, AsyncSnapshot, future_builder, stream_builder};
 pub use consumer::{Consumer, source_builder, source_consumer, source_listener, store_connector};
-pub use context::{ReadProvider, WatchProvider};
+pub use context::{Providable, ReadProvider, WatchProvider};
 pub use effects::effect_listener;
 pub use provider::{Providers, provide, provide_scope, providers};
 

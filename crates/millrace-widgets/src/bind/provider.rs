@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use millrace_core::{BoxError, Entry, Scope, Source};
 use millrace_tree::*;
 
+use super::Providable;
 use super::recipe::Recipe;
 
 /// The scope that the widgets below a provider ask.
@@ -89,7 +90,7 @@ impl Providers {
 
     /// A service, such as a repository, that is created at the first read and dropped with this
     /// widget. Readers get clones, so it is usually an `Arc`.
-    pub fn service<T: Clone + Send + Sync + 'static>(
+    pub fn service<T: Providable>(
         self,
         create: impl Fn(&Scope) -> Result<T, BoxError> + Send + Sync + 'static,
     ) -> Self {
@@ -176,10 +177,6 @@ struct Provider<T> {
 }
 
 into_widget!(stateful<T: Providable> Provider<T>);
-
-trait Providable: Clone + Send + Sync + 'static {}
-
-impl<T: Clone + Send + Sync + 'static> Providable for T {}
 
 struct Providing<T> {
     /// The scope above, and this provider's own.

@@ -22,6 +22,7 @@ const GAP: f64 = 1.0;
 /// tester.press_key(KeyName::Enter);
 /// assert!(tester.has("2"));
 /// ```
+#[must_use]
 pub fn button(label: impl ToString) -> Button {
     Button {
         label: label.to_string(),

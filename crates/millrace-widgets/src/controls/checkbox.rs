@@ -21,6 +21,7 @@ const RADIUS: f64 = 6.0;
 /// tester.tap("Off");
 /// assert!(tester.has("On"));
 /// ```
+#[must_use]
 pub fn plain_checkbox(checked: bool) -> PlainCheckbox {
     PlainCheckbox {
         checked,

@@ -21,7 +21,7 @@ pub(super) fn custom_button<W: IntoWidget>(
     look: impl Fn(Interaction, &mut BuildCx) -> W + 'static,
 ) -> CustomButton {
     CustomButton {
-        look: Rc::new(move |state, cx| look(state, cx).into_widget()),
+        look: Rc::new(move |state, cx| Widget::built_by(&look, look(state, cx))),
         on_tap: Callback::default(),
         label: None,
         role: Role::Button,

@@ -19,6 +19,7 @@ use millrace_tree::*;
 /// assert!(tester.has("Enter a name"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn form(child: impl IntoWidget) -> Form {
     Form {
         child: child.into_widget(),
@@ -137,13 +138,14 @@ impl FormHandle {
 ///     move |error, _| column((plain_checkbox(agreed.get()), error.map(text))),
 /// );
 /// ```
+#[must_use]
 pub fn form_field<W: IntoWidget>(
     check: impl Fn() -> Result<(), String> + 'static,
     build: impl Fn(Option<String>, &mut BuildCx) -> W + 'static,
 ) -> FormField {
     FormField {
         check: Rc::new(check),
-        build: Rc::new(move |error, cx| build(error, cx).into_widget()),
+        build: Rc::new(move |error, cx| Widget::built_by(&build, build(error, cx))),
         focus_id: None,
         on_reset: Callback::default(),
     }

@@ -4,6 +4,7 @@ mod button;
 mod checkbox;
 mod colors;
 mod custom_button;
+mod footnote;
 mod form;
 mod text_field;
 
@@ -11,5 +12,7 @@ pub use button::{Button, button};
 pub use checkbox::{PlainCheckbox, plain_checkbox};
 pub use colors::ControlColors;
 
+#[doc(hidden)]
+pub use footnote::Footnote;
 pub use form::{Form, FormField, FormHandle, form, form_field};
 pub use text_field::{FieldStatus, TextField, text_field};

@@ -3,6 +3,7 @@ use std::rc::Rc;
 use millrace_core::{Source, untracked};
 use millrace_tree::*;
 
+use super::Footnote;
 use crate::editing::{Options, editing_setters};
 use crate::{
     ControlColors, CrossAlign, Decoration, EditableText, TextController, WidgetExt, column,
@@ -40,6 +41,7 @@ pub struct FieldStatus {
 /// tester.type_text("Zoë\n");
 /// assert!(tester.has("Zoë"));
 /// ```
+#[must_use]
 pub fn text_field() -> TextField {
     TextField {
         options: Options::default(),
@@ -81,7 +83,7 @@ impl TextField {
         build: impl Fn(EditableText, FieldStatus, &mut BuildCx) -> W + 'static,
     ) -> Self {
         self.decorate = Some(Rc::new(move |editable, status, cx| {
-            build(editable, status, cx).into_widget()
+            Widget::built_by(&build, build(editable, status, cx))
         }));
         self
     }
@@ -105,10 +107,8 @@ fn look(options: Options, focused: bool, colors: ControlColors) -> impl IntoWidg
     });
     let error = options.error.as_ref().map(|error| {
         let message = text(error).size(13.0).color(colors.error);
-        semantics(message.padding(Insets::new(0.0, 6.0, 0.0, 0.0)))
-            .role(Role::Alert)
-            .live(true)
-            .merge()
+        let alert = semantics(message.padding(Insets::new(0.0, 6.0, 0.0, 0.0))).role(Role::Alert);
+        Footnote(alert.live(true).merge().into_widget())
     });
     let field = (EditableText::with(options).inset((12.0, 9.0)))
         .background(frame.border(if focused { 2.0 } else { 1.0 }, edge));

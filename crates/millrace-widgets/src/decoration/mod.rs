@@ -142,6 +142,7 @@ impl From<Color> for Decoration {
 
 /// Paints a decoration behind `child`. It takes no room, even with a border.
 #[track_caller]
+#[must_use]
 pub fn decorated_box(decoration: impl Into<Decoration>, child: impl IntoWidget) -> DecoratedBox {
     DecoratedBox {
         decoration: decoration.into(),

@@ -34,6 +34,10 @@ impl Field {
         let (after, looks) = (editor.value.clone(), (editor.revision, editor.scroll));
         drop(editor);
 
+        #[cfg(feature = "inspect")]
+        if self.options.obscured {
+            tools::conceal(cx, after.text());
+        }
         if looks != looked {
             cx.rebuild(self.element);
         }

@@ -10,6 +10,8 @@ use super::caret::{CARET_WIDTH, TEXT_ORIGIN};
 use super::editor::Editor;
 use super::shown::Format;
 
+const USUAL_WIDTH_IN_EMS: f64 = 12.0;
+
 pub(super) struct TextView {
     pub editor: Rc<RefCell<Editor>>,
     pub look: Look,
@@ -138,7 +140,8 @@ impl RenderObject for TextViewObject {
         let (natural, viewport) = (self.natural_width(editor), editor.viewport);
         match query.axis {
             Axis::Horizontal if query.least => CARET_WIDTH,
-            Axis::Horizontal => natural,
+            // Not the text's, or a dialog would grow under the caret.
+            Axis::Horizontal => USUAL_WIDTH_IN_EMS * self.look.format.style.size,
             Axis::Vertical => {
                 let height = self.height_at(editor, query.cross.min(natural));
                 editor.viewport = viewport;

@@ -27,6 +27,7 @@ const LINE_HEIGHT: f64 = 1.4;
 /// tester.type_text("milk");
 /// assert!(tester.has("milk"));
 /// ```
+#[must_use]
 pub fn editable_text() -> EditableText {
     EditableText::with(Options::default())
 }
@@ -88,6 +89,8 @@ impl EditableText {
         let (format, focused) = (self.format(&colors, cx), cx.watch_focus(field.focus));
         let mut editor = field.editor.borrow_mut();
         editor.follow(&field.controller);
+        #[cfg(feature = "inspect")]
+        let format = self.concealing(format, editor.value.text(), cx);
         editor.set_format(format.clone());
         if !self.options.takes_composition() {
             editor.compose(None);
@@ -122,6 +125,16 @@ impl EditableText {
                 placeholder_color: colors.muted,
             },
         }
+    }
+
+    /// A password stays obscured in a past in which its field showed an earlier text.
+    #[cfg(feature = "inspect")]
+    fn concealing(&self, mut format: Format, text: &str, cx: &Cx) -> Format {
+        if self.options.obscured {
+            tools::conceal(cx, text);
+        }
+        format.obscured |= cx.is_past() && tools::is_concealed(cx, text);
+        format
     }
 
     fn describe(&self, field: &Field, child: impl IntoWidget) -> Semantics {

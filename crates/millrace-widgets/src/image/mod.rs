@@ -21,6 +21,7 @@ use crate::{Alignment, BoxFit, custom_paint, sized_box};
 /// assert!(tester.take_error().message.contains("neither a PNG nor a JPEG"));
 /// assert!(tester.has("Caption"));
 /// ```
+#[must_use]
 pub fn image(source: impl Into<ImageSource>) -> Image {
     Image {
         source: source.into(),

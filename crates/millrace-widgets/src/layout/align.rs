@@ -11,6 +11,7 @@ use crate::Alignment;
 /// assert_eq!(tester.bounds("Done").x0, 700.0);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn align(alignment: Alignment, child: impl IntoWidget) -> Align {
     Align {
         object: AlignObject {
@@ -23,6 +24,7 @@ pub fn align(alignment: Alignment, child: impl IntoWidget) -> Align {
 
 /// An [`align`] that puts `child` in the middle.
 #[track_caller]
+#[must_use]
 pub fn center(child: impl IntoWidget) -> Align {
     align(Alignment::CENTER, child)
 }

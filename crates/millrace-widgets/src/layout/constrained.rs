@@ -2,6 +2,7 @@ use millrace_tree::*;
 
 /// Adds limits to those that `child` gets from above. Where they disagree, those from above win.
 #[track_caller]
+#[must_use]
 pub fn constrained_box(constraints: Constraints, child: impl IntoWidget) -> ConstrainedBox {
     ConstrainedBox {
         limits: Limits(constraints),
@@ -17,6 +18,7 @@ pub fn constrained_box(constraints: Constraints, child: impl IntoWidget) -> Cons
 /// assert_eq!(tester.size(by_type::<ConstrainedBox>()), Size::new(800.0, 8.0));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn sized_box(child: impl IntoWidget) -> ConstrainedBox {
     constrained_box(Constraints::UNBOUNDED, child)
 }

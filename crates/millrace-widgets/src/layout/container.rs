@@ -18,6 +18,7 @@ use crate::{Alignment, Decoration, Edges};
 /// assert_eq!(tester.bounds(by_type::<Container>()), Rect::new(388.0, 288.0, 412.0, 312.0));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn container(child: impl IntoWidget) -> Container {
     Container {
         margin: Edges::ZERO,

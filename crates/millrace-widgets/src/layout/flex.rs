@@ -12,18 +12,21 @@ use super::absent;
 /// assert_eq!(tester.bounds("Price").x1.round(), 800.0);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn row(children: impl IntoChildren) -> Flex {
     flex(Axis::Horizontal, children)
 }
 
 /// Lays its children out from top to bottom.
 #[track_caller]
+#[must_use]
 pub fn column(children: impl IntoChildren) -> Flex {
     flex(Axis::Vertical, children)
 }
 
 /// A [`row`] or a [`column()`], by `axis`.
 #[track_caller]
+#[must_use]
 pub fn flex(axis: Axis, children: impl IntoChildren) -> Flex {
     let (main, cross) = Default::default();
     let settings = Settings {
@@ -186,6 +189,7 @@ impl RenderWidget for Flex {
 
 /// Makes a child of a row or a column fill its share of the room that the others leave.
 #[track_caller]
+#[must_use]
 pub fn expanded(child: impl IntoWidget) -> Flexible {
     Flexible {
         share: Expanded {
@@ -198,6 +202,7 @@ pub fn expanded(child: impl IntoWidget) -> Flexible {
 
 /// Like [`expanded`], but the child may be smaller than its share.
 #[track_caller]
+#[must_use]
 pub fn flexible(child: impl IntoWidget) -> Flexible {
     Flexible {
         share: Expanded {
@@ -209,6 +214,7 @@ pub fn flexible(child: impl IntoWidget) -> Flexible {
 }
 
 /// Empty room that pushes the children on either side of it apart.
+#[must_use]
 pub fn spacer() -> Flexible {
     expanded(())
 }

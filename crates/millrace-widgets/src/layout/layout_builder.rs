@@ -13,11 +13,12 @@ use millrace_tree::*;
 /// tester.resize((400.0, 600.0));
 /// assert!(tester.has("Narrow"));
 /// ```
+#[must_use]
 pub fn layout_builder<W: IntoWidget>(
     build: impl Fn(Constraints, &mut BuildCx) -> W + 'static,
 ) -> LayoutBuilder {
     LayoutBuilder(Rc::new(move |constraints, cx| {
-        build(constraints, cx).into_widget()
+        Widget::built_by(&build, build(constraints, cx))
     }))
 }
 

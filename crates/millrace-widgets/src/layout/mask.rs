@@ -6,6 +6,7 @@ use crate::BoxGradient;
 
 /// Multiplies `child` by `gradient`, laid over its box: white keeps it, and transparent hides it.
 #[track_caller]
+#[must_use]
 pub fn mask(gradient: BoxGradient, child: impl IntoWidget) -> Mask {
     let child = [child.into_widget()];
     Mask { gradient, child }

@@ -10,6 +10,7 @@ use crate::Edges;
 /// assert_eq!(tester.bounds("Inset").origin(), Point::new(16.0, 8.0));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn padding(edges: impl Into<Edges>, child: impl IntoWidget) -> Padding {
     Padding {
         edges: edges.into(),

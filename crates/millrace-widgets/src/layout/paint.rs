@@ -14,6 +14,7 @@ use millrace_tree::*;
 /// });
 /// assert_eq!(Tester::new(dot).screenshot().pixel(400, 300), Some(Color::BLACK));
 /// ```
+#[must_use]
 pub fn custom_paint(paint: impl Fn(&mut Canvas, Size) + 'static) -> CustomPaint {
     CustomPaint {
         painter: Painter {

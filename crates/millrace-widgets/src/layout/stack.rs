@@ -15,6 +15,7 @@ use crate::Alignment;
 /// assert_eq!(tester.bounds("3").x1.round(), 796.0);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn stack(children: impl IntoChildren) -> Stack {
     Stack {
         alignment: Alignment::TOP_START,
@@ -114,6 +115,7 @@ impl RenderWidget for Stack {
 /// Places a child of a [`stack`] by its distances from the stack's edges. Two opposite edges fix
 /// its size between them.
 #[track_caller]
+#[must_use]
 pub fn positioned(child: impl IntoWidget) -> Positioned {
     Positioned {
         position: Position::default(),

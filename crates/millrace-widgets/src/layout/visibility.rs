@@ -11,6 +11,7 @@ use super::wrapper;
 /// assert_eq!(tester.texts(), ["Shown"]);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn visibility(visible: bool, child: impl IntoWidget) -> Visibility {
     Visibility {
         shown: Shown {

@@ -13,6 +13,7 @@ use crate::{CrossAlign, MainAlign};
 /// assert_eq!(tester.bounds("2").x0, 0.0);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn wrap(children: impl IntoChildren) -> Wrap {
     let object = WrapObject {
         axis: Axis::Horizontal,

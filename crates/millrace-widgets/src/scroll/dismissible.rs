@@ -44,6 +44,7 @@ pub enum DismissDirection {
 /// assert!(!tester.has("Milk"));
 /// ```
 #[track_caller]
+#[must_use]
 pub fn dismissible(
     child: impl IntoWidget,
     on_dismissed: impl Fn(&mut EventCx, DismissDirection) + 'static,

@@ -19,11 +19,12 @@ use crate::ScrollController;
 /// let tester = Tester::new(lazy_list(1_000_000, |row, _| text(format!("Row {row}")).padding(12.0)));
 /// assert!(tester.has("Row 0") && !tester.has("Row 50"));
 /// ```
+#[must_use]
 pub fn lazy_list<W: IntoWidget>(
     count: usize,
     build: impl Fn(usize, &mut BuildCx) -> W + 'static,
 ) -> LazyList {
-    let build = Rc::new(move |index, cx: &mut BuildCx| build(index, cx).into_widget());
+    let build = Rc::new(move |index, cx: &mut BuildCx| Widget::built_by(&build, build(index, cx)));
     LazyList {
         options: Options::default(),
         rows: RowSource {

@@ -33,6 +33,7 @@ use crate::{Decoration, LazyList, decorated_box, lazy_list};
 /// tester.press_keys(Modifiers::ALT, KeyName::ArrowDown);
 /// assert_eq!(tester.texts(), ["Eggs", "Milk"]);
 /// ```
+#[must_use]
 pub fn reorderable_list<W: IntoWidget>(
     count: usize,
     build: impl Fn(usize, &mut BuildCx) -> W + 'static,

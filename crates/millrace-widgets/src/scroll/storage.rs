@@ -19,6 +19,7 @@ use crate::ScrollController;
 /// assert_eq!(tester.bounds("10").y0, 0.0);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn page_storage(child: impl IntoWidget) -> PageStorage {
     PageStorage(child.into_widget())
 }

@@ -16,6 +16,7 @@ use crate::{ScrollController, ScrollMetrics, padding};
 /// assert_eq!(tester.bounds("5").y0, 0.0);
 /// ```
 #[track_caller]
+#[must_use]
 pub fn scroll_view(child: impl IntoWidget) -> ScrollView {
     ScrollView {
         options: Options::default(),

@@ -9,6 +9,7 @@ mod book;
 mod boxes;
 mod built_in_layout;
 mod catalogue_book;
+mod compiler_messages;
 mod controls;
 mod depth;
 mod editing;

@@ -173,3 +173,13 @@ fn a_provider_that_cannot_create_says_why() {
         "Builder",
     );
 }
+
+#[test]
+fn asking_for_what_a_provided_type_wraps_names_the_provided_type() {
+    let lost = builder(|cx| text(cx.read::<i32>()));
+    let mut tester = Tester::new(provide(|| Count::new(0), lost).key("keyed"));
+    assert_eq!(
+        tester.take_error().message,
+        "no provider of `i32` is above this widget. There is one of `Cubit<i32>`: name that type"
+    );
+}

@@ -34,9 +34,28 @@ fn finders_pick_by_text_key_type_label_and_place() {
     );
     assert!(tester.has(by_label("named")) && !tester.has("named"));
     assert!(failure(|| _ = tester.find("a")).starts_with("2 widgets have text \"a\"; pick one"));
-    assert!(
-        failure(|| _ = tester.find("b"))
-            .starts_with("nothing has text \"b\". The tree is:\nFlex (800.0×600.0)")
+}
+
+#[test]
+fn a_finder_that_finds_nothing_says_what_there_is_and_what_would_find_it() {
+    let tester = Tester::new(column((
+        button("Save").key("save"),
+        semantics(()).label("New"),
+        semantics(text("Decor")).exclude_descendants(true),
+        text("Later").visible(false),
+    )));
+    assert_eq!(
+        failure(|| _ = tester.find("New")),
+        "nothing has text \"New\". A widget has the label \"New\": use `by_label`.\n\
+         Texts: \"Save\", \"Decor\"\nOther labels: \"New\""
+    );
+    assert!(failure(|| _ = tester.find(by_label("Decor"))).contains("use `by_text`"));
+    assert!(failure(|| _ = tester.find("Later")).contains("`with_hidden` finds it"));
+    assert!(failure(|| _ = tester.find("Old")).starts_with("nothing has text \"Old\".\nTexts"));
+    assert_eq!(
+        failure(|| _ = tester.find(by_key("open"))),
+        "nothing has key \"open\".\nThe app's widgets are:\n\
+         Flex\n  Button[\"save\"]\n  Semantics\n  Semantics\n    Text\n  Visibility\n    Text"
     );
 }
 
@@ -48,7 +67,7 @@ fn pressing_what_a_user_could_not_fails() {
     )));
     assert!(failure(|| tester.tap("below")).contains("Scroll it into view"));
     tester.set_app(ignore_pointer(true, text("ignored")));
-    assert!(failure(|| tester.tap("ignored")).starts_with("cannot press"));
+    assert!(failure(|| tester.tap("ignored")).contains("is covered, or ignores the pointer"));
 }
 
 #[test]
