@@ -157,7 +157,7 @@ impl Journal {
                 events.insert(event, next);
                 Some(What::Work(Work {
                     event: value,
-                    lane,
+                    lane: crate::secrets::mask_lane(lane),
                     started: None,
                     ended: None,
                     changes: Vec::new(),

@@ -5,11 +5,13 @@
 //! yourself only in a host of your own, or in a test.
 
 mod dock;
+mod fold;
 mod journal;
 mod keys;
 mod model;
 mod rebuilds;
 mod recording;
+mod secrets;
 mod shell;
 mod values;
 mod view;

@@ -10,6 +10,7 @@ use millrace_widgets::tools::{Hooks, attach};
 use millrace_widgets::{Cx, TextValue, UiSender, short_type_name};
 
 use crate::journal::Journal;
+use crate::secrets;
 
 /// Each change keeps its states alive, so this is lower than a plain recorder's bound.
 const KEPT_STEPS: usize = 4000;
@@ -65,6 +66,8 @@ impl Recording {
                     framed.wake();
                 }
             }),
+            conceal: secrets::add,
+            is_concealed: secrets::contains,
         };
         attach(cx, hooks);
         Self { recorder, shared }
@@ -85,7 +88,7 @@ impl Recording {
     }
 
     pub(crate) fn to_json_lines(&self) -> String {
-        self.recorder.recording().to_json_lines()
+        secrets::mask_json_lines(&self.recorder.recording().to_json_lines())
     }
 }
 
@@ -94,6 +97,7 @@ impl Drop for Recording {
     fn drop(&mut self) {
         self.shared.has_ended.store(true, SeqCst);
         self.recorder.clear();
+        secrets::forget_all();
     }
 }
 
@@ -105,7 +109,7 @@ pub(crate) fn app_sources() -> Vec<LiveSource> {
 }
 
 fn is_local(source: &SourceInfo) -> bool {
-    // Every key typed, into a password too, would crowd out the rest. Naming one brings it back.
+    // Every key typed would crowd out the rest. Naming one brings it back.
     static TEXT: LazyLock<String> = LazyLock::new(short_type_name::<Cubit<TextValue>>);
     is_made_by_a_widget(source) || source.name() == *TEXT
 }

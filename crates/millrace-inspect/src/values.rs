@@ -6,7 +6,9 @@ use std::time::Duration;
 use millrace_state::RecordedValue;
 use millrace_state::diff::{diff, shorten, summary};
 
+use crate::fold::fold_unchanged;
 use crate::journal::Change;
+use crate::secrets::mask;
 
 /// Printing stops here, so that a huge state cannot stall the app.
 const LONGEST_TEXT: usize = 1 << 20;
@@ -26,8 +28,8 @@ fn bounded(text: fmt::Arguments, limit: usize) -> Result<String, String> {
     }
     let mut out = Bounded(String::new(), limit);
     match out.write_fmt(text) {
-        Ok(()) => Ok(out.0),
-        Err(_) => Err(out.0 + "…"),
+        Ok(()) => Ok(mask(out.0)),
+        Err(_) => Err(mask(out.0 + "…")),
     }
 }
 
@@ -43,7 +45,7 @@ pub(crate) fn pretty(value: &dyn Debug) -> Result<String, String> {
 pub(crate) fn pretty_recorded(value: &RecordedValue) -> Result<String, String> {
     value
         .snapshot()
-        .map_or_else(|| Ok(value.to_string()), |state| pretty(state))
+        .map_or_else(|| Ok(mask(value.to_string())), |state| pretty(state))
 }
 
 impl Change {
@@ -70,7 +72,7 @@ impl Change {
         let text = diff(("before", &old), ("after", &new));
         let signed = |line: &str| Some((line.chars().nth(2)?, line.get(4..)?.to_owned()));
         // The first line is a legend, which colours make needless.
-        text.lines().skip(1).filter_map(signed).collect()
+        fold_unchanged(text.lines().skip(1).filter_map(signed).collect())
     }
 }
 

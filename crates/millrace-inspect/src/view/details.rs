@@ -7,6 +7,7 @@ use super::Handle;
 use super::look::*;
 use crate::journal::{Entry, Journal, What, Work};
 use crate::model::Model;
+use crate::secrets::mask;
 use crate::values::{count, duration, pretty_recorded};
 
 /// An event's later changes are left to their own entries.
@@ -65,7 +66,7 @@ fn body(journal: &Journal, index: usize) -> Flex {
         What::Work(work) => of_work(journal, entry, work),
         What::Changed(change) => {
             let cause = match change.cause.map(|cause| &journal.entries[cause].what) {
-                Some(What::Work(work)) => text(format!("Changed by {}", work.event)),
+                Some(What::Work(work)) => text(mask(format!("Changed by {}", work.event))),
                 _ => text("Changed"),
             };
             vec![
@@ -74,7 +75,7 @@ fn body(journal: &Journal, index: usize) -> Flex {
             ]
         }
         What::Effect(effect) => vec![note("Sent an effect"), value(effect)],
-        What::Error(failure) => vec![text(failure).color(RED).into_widget()],
+        What::Error(failure) => vec![text(mask(failure.to_string())).color(RED).into_widget()],
         What::Closed => vec![note("Closed")],
     };
     stretched(parts).spacing(6.0).shrink()
@@ -90,7 +91,7 @@ fn of_work(journal: &Journal, entry: &Entry, work: &Work) -> Vec<Widget> {
         ran.map(|time| format!("ran {}", duration(time))),
     ];
     let outcome = match &work.ended {
-        Some((_, Outcome::Failed(failure))) => format!("Failed: {failure}"),
+        Some((_, Outcome::Failed(failure))) => mask(format!("Failed: {failure}")),
         Some((_, Outcome::Closed)) => "Dropped: its source had closed".into(),
         Some((_, Outcome::Refused)) => "Dropped: the queue was full".into(),
         _ => format!("{:?}", work.status()),

@@ -43,8 +43,10 @@ pub(super) fn page(model: &Model) -> Widget {
         duration(BUDGET)
     );
     let work = format!(
-        "The latest built {}, laid out {} and painted {}",
-        latest.built, latest.laid_out, latest.painted
+        "The latest frame built {}, laid out {} and painted {}",
+        count(latest.built, "widget"),
+        count(latest.laid_out, "render object"),
+        latest.painted
     );
     let line = |name: Widget, cells: [Text; 3]| {
         let cells = cells.map(|cell| cell.text_align(TextAlign::Right).expanded());

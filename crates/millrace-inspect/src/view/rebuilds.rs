@@ -35,7 +35,7 @@ fn site(site: &Site, most: u64) -> Semantics {
     };
     let lines = stretched((
         label(name).weight(FontWeight::SEMI_BOLD),
-        faint(place(site.location)),
+        faint(format!("placed by the call at {}", place(site.location))),
     ));
     let share = site.rebuilds as f64 / most as f64;
     let bar = container(())

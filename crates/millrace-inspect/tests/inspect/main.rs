@@ -4,5 +4,6 @@ mod book;
 mod docking;
 mod no_trace;
 mod pages;
+mod secrets;
 mod support;
 mod travel;

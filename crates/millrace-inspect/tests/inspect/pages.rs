@@ -187,7 +187,7 @@ fn the_inspector_neither_records_nor_counts_itself() {
     app.ui().key(&KeyEvent::press('4', Modifiers::NONE));
     app.catch_up();
     app.assert_says(&format!("{} frames", before.len() + 1));
-    app.assert_says("The latest built 2,");
+    app.assert_says("The latest frame built 2 widgets,");
 }
 
 #[test]
@@ -232,4 +232,23 @@ fn a_named_text_controller_is_recorded() {
     app.press_key(F12);
     app.back();
     assert!(app.has(by_text("a").within(by_key("app"))));
+}
+
+#[test]
+fn unchanged_neighbours_are_folded_so_that_the_change_is_in_view() {
+    let _turn = turn();
+    let one = Account {
+        owner: "a company with a very long name",
+        balances: vec![10, 20],
+    };
+    for count in [4, 12] {
+        let accounts = Cubit::new(vec![one.clone(); count]);
+        let mut app = Inspected::open(text("App"));
+        app.resize((960.0, 600.0));
+        accounts.update(|accounts| accounts[count - 1].balances[1] = 25);
+        app.catch_up();
+        app.press_key(KeyName::ArrowUp);
+        assert!(app.has(&*format!("… {} unchanged", count - 1)));
+        assert!(app.bounds("balances: [10, 25],").y1 < 600.0);
+    }
 }
