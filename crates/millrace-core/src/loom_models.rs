@@ -1,4 +1,4 @@
-//! Every interleaving of the cell's, the mailbox's and the graph's protocols, checked by loom.
+//! Every interleaving of the protocols of cells, mailboxes, the graph, families and scopes.
 //!
 //! `RUSTFLAGS="--cfg millrace_loom" cargo test -p millrace-core --lib` runs them.
 
@@ -55,15 +55,21 @@ fn racing_updates_lose_nothing_and_are_heard_in_order() {
 
 #[test]
 fn a_listener_that_joins_during_writes_has_no_gap_or_repeat() {
-    model(|| {
-        let cell = counter();
-        let (_busy, writer) = (heard(&cell), cell.unowned());
-        let write = move || (1..=2).for_each(|n| _ = writer.replace(n));
-        let stream = race(write, || cell.stream_with_current());
-        cell.close();
-        let seen: Vec<_> = block_on(tokio_stream::StreamExt::collect(stream));
-        assert_eq!(seen, Vec::from_iter(seen[0]..=2));
-    });
+    // Held back, the states wait in the queue, where the listener could hear those that it found.
+    for is_held_back in [false, true] {
+        model(move || {
+            let cell = counter();
+            let (_busy, writer) = (heard(&cell), cell.unowned());
+            let write = move || {
+                let _hold = is_held_back.then(agenda::hold);
+                (1..=2).for_each(|n| _ = writer.replace(n));
+            };
+            let stream = race(write, || cell.stream_with_current());
+            cell.close();
+            let seen: Vec<_> = block_on(tokio_stream::StreamExt::collect(stream));
+            assert_eq!(seen, Vec::from_iter(seen[0]..=2));
+        });
+    }
 }
 
 #[test]
@@ -117,6 +123,63 @@ fn a_reaction_ends_on_the_final_values_of_two_writers() {
         let writer = a.unowned();
         race(move || _ = writer.replace(1), || b.replace(2));
         assert_eq!(*last.lock().unwrap(), 3);
+    });
+}
+
+/// Each source is the number of its creation, and is made only once the one before has closed.
+fn numbered() -> Family<(), StateCell<u32>> {
+    let made = Arc::new(Mutex::new(Vec::<StateCell<u32>>::new()));
+    Family::new(move |_| {
+        let earlier = made.lock().unwrap().clone();
+        assert!(earlier.iter().all(Source::is_closed), "two are open");
+        let cell = StateCell::comparing::<u32>(SourceKind::Cubit, earlier.len() as u32);
+        made.lock().unwrap().push(cell.clone());
+        cell
+    })
+}
+
+#[test]
+fn a_family_has_one_open_source_while_it_has_users_and_none_after() {
+    model(|| {
+        let family = numbered();
+        let user = |family: Family<_, _>| move || assert!(!Source::is_closed(&family.get(())));
+        race(user(family.clone()), user(family.clone()));
+        assert!(!family.contains(&()));
+    });
+}
+
+#[test]
+fn a_reader_that_races_a_removal_ends_on_an_open_source() {
+    model(|| {
+        let (family, last) = (numbered(), Arc::new(Mutex::new(None)));
+        let (members, remover, sink) = (family.clone(), family.clone(), last.clone());
+        let read = move || {
+            let source = StateCell::clone(&members.get(()));
+            let _earlier = sink.lock().unwrap().replace(source);
+        };
+        let _reader = race(move || remover.remove(&()), || autorun(read));
+        let source = last.lock().unwrap().take().unwrap();
+        assert!(!source.is_closed());
+    });
+}
+
+#[test]
+fn a_scope_closes_an_entry_before_what_it_was_made_from_whichever_threads_made_them() {
+    model(|| {
+        let (scope, closed) = (Scope::new(), Arc::new(Mutex::new(Vec::new())));
+        let (first, second) = (closed.clone(), closed.clone());
+        let base =
+            Entry::service(|_| Ok(0_u8)).on_close(move |_| first.lock().unwrap().push("base"));
+        let built = Entry::service(|scope| Ok(u16::from(scope.get::<u8>()?)));
+        let built = built.on_close(move |_| second.lock().unwrap().push("built"));
+        scope.add(base).and(scope.add(built)).unwrap();
+        let other = scope.clone();
+        race(
+            move || _ = other.get::<u8>().unwrap(),
+            || scope.get::<u16>().unwrap(),
+        );
+        scope.close();
+        assert_eq!(*closed.lock().unwrap(), ["built", "base"]);
     });
 }
 
