@@ -7,6 +7,7 @@ use super::deliver::Notice;
 use super::{Shared, StateCell};
 use crate::agenda;
 use crate::failure::{Failure, FailureKind};
+use crate::info::{SourceInfo, SourceKind};
 use crate::lanes::{Closing, Control};
 use crate::source::State;
 
@@ -89,16 +90,21 @@ impl<S: State> Shared<S> {
 
     #[cold]
     pub(super) fn report_closed(&self, what: &str, place: &Location<'_>) {
-        self.info.report(&Failure::after_close(what, place));
+        self.info.report_after_close(what, place);
     }
 }
 
-impl Failure {
-    pub(crate) fn after_close(what: &str, place: &Location<'_>) -> Self {
+impl SourceInfo {
+    #[cold]
+    pub(crate) fn report_after_close(&self, what: &str, place: &Location<'_>) {
+        // Only its own runs write to a query, and a close on another thread may come at any time.
+        if self.kind() == SourceKind::Query {
+            return;
+        }
         let message = format!(
             "{what} at {place} came after the source closed, and was ignored. Keep a handle for as long \
              as the source is used, or check `is_closed` first."
         );
-        Self::new(FailureKind::Closed, message)
+        self.report(&Failure::new(FailureKind::Closed, message));
     }
 }

@@ -171,17 +171,16 @@ impl<W: Worker, S: State> Lanes<W, S> {
     #[cold]
     #[track_caller]
     fn report_turned_away(&self, outcome: &Outcome) {
-        let failure = if *outcome == Outcome::Closed {
-            Failure::after_close("an event", Location::caller())
-        } else {
-            let (place, capacity) = (Location::caller(), self.mailbox.capacity());
-            let message = format!(
-                "an event at {place} was refused: {capacity} are already waiting. Await tickets to \
-                 slow the sender down, or raise `queue_capacity`."
-            );
-            Failure::new(FailureKind::QueueFull, message)
-        };
-        self.cell.source_info().report(&failure);
+        let (source, place) = (self.cell.source_info(), Location::caller());
+        if *outcome == Outcome::Closed {
+            return source.report_after_close("an event", place);
+        }
+        let capacity = self.mailbox.capacity();
+        let message = format!(
+            "an event at {place} was refused: {capacity} are already waiting. Await tickets to \
+             slow the sender down, or raise `queue_capacity`."
+        );
+        source.report(&Failure::new(FailureKind::QueueFull, message));
     }
 }
 

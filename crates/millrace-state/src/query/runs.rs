@@ -112,9 +112,6 @@ impl<T: State + PartialEq> Runs<T> {
     }
 
     fn publish(&self, round: u64, result: Result<T, Failure>) {
-        if self.cell.is_closed() {
-            return;
-        }
         let mut earlier = Vec::new();
         self.cell.update(|state| {
             if self.round.load(Ordering::Relaxed) == round {
@@ -146,7 +143,6 @@ impl<T: State> Drop for Unfinished<T> {
     fn drop(&mut self) {
         let (cell, unfinished) = (&self.0.cell, &self.0.unfinished);
         if unfinished.fetch_sub(1, Ordering::AcqRel) > 1
-            || cell.is_closed()
             || !untracked(|| cell.with(QueryState::is_loading))
         {
             return;

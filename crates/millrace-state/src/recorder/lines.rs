@@ -131,11 +131,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Vec<(usize, Step)>, u64), RecordingE
             true if lines.clone().next().is_none() => fail(format!(
                 "it is cut short. To use the lines before it, replace it with {END}"
             )),
-            _ => fail(format!(
-                "{} at column {}. Mend or remove the line",
-                without_place(&error),
-                error.column()
-            )),
+            _ => fail(format!("{}. Mend or remove the line", at_column(&error))),
         })?;
         let Some(step) = line.into_step().map_err(fail)? else {
             return match lines.next() {
@@ -167,12 +163,19 @@ fn read_heading(line: &str) -> Result<u64, String> {
             heading.millrace_recording
         )),
         Err(_) if line.is_empty() => Err("the file is empty".to_owned()),
+        Err(error) if line.starts_with(r#"{"millrace_recording""#) && !error.is_eof() => {
+            Err(format!("{}. Mend the line", at_column(&error)))
+        }
         Err(_) => Err(format!(
             "a recording has one JSON object on each line, and begins with the line \
              {{\"millrace_recording\":{FORMAT}}}. This is another kind of file, or it has been \
              reformatted or cut"
         )),
     }
+}
+
+fn at_column(error: &serde_json::Error) -> String {
+    format!("{} at column {}", without_place(error), error.column())
 }
 
 impl Line {

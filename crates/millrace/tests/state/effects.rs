@@ -70,3 +70,21 @@ fn unheard_effects_are_bounded_and_the_loss_is_reported() {
     assert_mentions(&failures.only(FailureKind::QueueFull), &["`on_effect`"]);
     assert_eq!(snacks(&cubit).0.take(), Vec::from_iter(1..=1024));
 }
+
+#[test]
+fn an_effect_reaches_a_listener_that_arrives_while_it_is_being_delivered() {
+    /// Observers hear an effect once its round has begun.
+    struct Latecomer(Log<Cubit<u8>>, Log<&'static str>);
+    impl Observer for Latecomer {
+        fn on_effect(&self, _: &millrace::SourceInfo, _: millrace::Value<'_>) {
+            let (cubit, log) = (self.0.take().remove(0), self.1.clone());
+            cubit.on_effect(move |it: &&str| log.push(*it)).detach();
+        }
+    }
+    let (sources, heard) = (Log::new(), Log::new());
+    let _guard = millrace::observe_thread(Latecomer(sources.clone(), heard.clone()));
+    let cubit = Cubit::new(0);
+    sources.push(cubit.clone());
+    cubit.send_effect("saved");
+    assert_eq!(heard.take(), ["saved"]);
+}

@@ -282,3 +282,17 @@ fn a_closed_source_lets_go_of_the_members_that_it_read() {
     drop(member);
     assert!(!inner.contains(&2));
 }
+
+#[test]
+fn a_listener_that_a_creation_sets_off_can_ask_for_its_key() {
+    let (newest, seen) = (Cubit::new(0), Log::new());
+    let announce = newest.clone();
+    let family = Family::new(move |&key: &u8| {
+        announce.emit(key);
+        Cubit::new(key * 10)
+    });
+    let (members, log) = (family.clone(), seen.clone());
+    let _listening = newest.listen(move |&key| log.push(members.get(key).get()));
+    let _member = family.get(3);
+    assert_eq!(seen.take(), [30]);
+}

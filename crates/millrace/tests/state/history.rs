@@ -141,3 +141,13 @@ fn writes_and_undos_from_several_threads_keep_the_steps_in_order() {
     assert_eq!(steps, Vec::from_iter(0..steps.len() as u32));
     assert_eq!(cubit.get(), steps[position]);
 }
+
+#[test]
+fn a_write_that_is_filtered_out_clears_redo_too() {
+    let count = Cubit::new(0);
+    let history = History::new(&count).filter(|count| count % 2 == 0);
+    count.emit(2);
+    assert!(history.undo() && history.can_redo());
+    count.emit(1);
+    assert!(!history.can_redo());
+}

@@ -361,3 +361,67 @@ async fn a_hopeless_error_is_known_when_another_query_passes_it_on() {
     query.settled().await.unwrap_err();
     assert_eq!(clock.now(), 100);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_result_or_a_change_that_meets_its_close_is_nobodys_mistake() {
+    let (failures, input) = (Failures::watch(), Observable::new(1));
+    let saving = Query::new((), |()| async {
+        must_finish(wait(100)).await;
+        Ok(())
+    });
+    let draining = tenfold(&input, &Log::new());
+    wait(1).await;
+    let closing = futures::future::join(saving.close(), draining.drain());
+    input.set(2);
+    closing.await;
+    assert_eq!(failures.kinds(), []);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stale_run_that_cannot_be_cancelled_publishes_nothing() {
+    let input = Observable::new(1);
+    let query = Query::new(input.clone(), |input| async move {
+        let number = input.get();
+        must_finish(wait(100)).await;
+        Ok(number)
+    });
+    let seen = states(&query);
+    wait(50).await;
+    input.set(2);
+    wait(1000).await;
+    assert_eq!(seen.take(), [Data(2)]);
+}
+
+#[test]
+fn a_change_is_not_lost_if_the_fetch_is_polled_before_its_batch_ends() {
+    let (runtime, input) = (paused_runtime(), Observable::new(1));
+    let pass = |millis| runtime.block_on(async { wait(millis).await });
+    let query = runtime.block_on(async { tenfold(&input, &Log::new()) });
+    pass(50);
+    batch(|| {
+        input.set(2);
+        pass(1000);
+    });
+    pass(1000);
+    assert_eq!(query.get(), Data(20));
+}
+
+#[tokio::test(start_paused = true)]
+async fn abandoned_runs_neither_restart_it_nor_pile_up() {
+    let (family, started) = (Family::new(|_: &u32| Cubit::new(0)), Log::new());
+    let inputs = (family.clone(), Arc::new(AtomicU32::new(0)), started.clone());
+    let query = Query::new(inputs, |(family, count, started)| async move {
+        let key = count.fetch_add(1, SeqCst);
+        started.push(family.get(key).get());
+        std::future::pending::<Result<(), BoxError>>().await
+    });
+    for _ in 0..9 {
+        wait(1).await;
+        query.refresh();
+    }
+    wait(1).await;
+    assert_eq!((0..10).filter(|key| family.contains(key)).count(), 3);
+    family.get(8).emit(1);
+    wait(1).await;
+    assert_eq!(started.take().len(), 10);
+}

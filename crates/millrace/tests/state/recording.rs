@@ -355,3 +355,13 @@ async fn a_replay_has_no_event_that_was_turned_away_and_none_twice() {
     let events = recorder.recording().events("Till").unwrap();
     assert_eq!(events, [1, 2].map(|add| (ms(0), Order::Add(add))));
 }
+
+#[test]
+fn an_event_is_not_the_cause_of_another_sources_change() {
+    let (recorder, _guard) = start(Recorder::new());
+    let door = Cubit::new("shut").named("door");
+    let store = Store::new((), |(), (): &()| ()).middleware(move |_, (), _| door.emit("open"));
+    store.dispatch(());
+    let steps = told(&recorder.recording()).join("\n");
+    assert_mentions(&steps, &[r#"door: "shut" to "open" by None"#]);
+}

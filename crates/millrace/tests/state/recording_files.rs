@@ -80,6 +80,7 @@ fn a_malformed_line_is_named_with_its_fault() {
     for (from, to, line, cause) in [
         (r#"recording":1"#, r#"recording":2"#, 1, "format 2"),
         (r#"{"millrace"#, r#"{"other"#, 1, "another kind of file"),
+        (r#"dropped":0"#, r#"dropped":"0""#, 1, "expected u64"),
         (
             r#""kind":"created""#,
             r#""kind":"born""#,

@@ -159,3 +159,16 @@ fn a_source_with_a_callback_at_close_is_still_closed_after_it() {
     scope.close();
     assert_eq!((was_closed.take(), cubit.is_closed()), (vec![false], true));
 }
+
+#[test]
+fn a_source_whose_scope_closes_while_it_is_created_is_closed_and_not_given_out() {
+    let (scope, cubit) = (Scope::new(), Cubit::new(0));
+    let made = cubit.clone();
+    let entry = Entry::source(move |scope| {
+        scope.close();
+        Ok(made.clone())
+    });
+    scope.add(entry).unwrap();
+    let found = scope.get::<Cubit<i32>>();
+    assert!(matches!(found, Err(ScopeError::Closed { .. })) && cubit.is_closed());
+}

@@ -181,3 +181,21 @@ fn what_middleware_reads_is_no_dependency_of_a_reaction_that_dispatches() {
     let _reaction = autorun(move || handle.dispatch(Action::Look));
     assert_eq!(store.get().actions, 1);
 }
+
+#[tokio::test(start_paused = true)]
+async fn an_action_whose_reducer_panics_has_no_effects() {
+    let (failures, ran) = (Failures::watch(), Log::new());
+    let log = ran.clone();
+    let store = Store::new(12, |share: &mut u32, people: &u32| *share /= people).on_action(
+        concurrent(),
+        |people| Some(*people),
+        move |_, people| {
+            log.push(people);
+            async { Ok(()) }
+        },
+    );
+    store.dispatch(0);
+    store.dispatch(3);
+    store.drain().await;
+    assert_eq!((ran.take(), failures.kinds().len()), (vec![3], 1));
+}
