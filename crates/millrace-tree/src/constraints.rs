@@ -122,9 +122,15 @@ impl Constraints {
         Self::new(shrink(self.min), shrink(self.max))
     }
 
-    /// These constraints, as far as `outer` allows them.
+    /// These constraints, as far as `outer` allows them. An infinite minimum means all the room, up
+    /// to the maximum.
     pub fn within(self, outer: Self) -> Self {
-        Self::new(outer.constrain(self.min), outer.constrain(self.max))
+        let least = |min: f64, max: f64| if min == f64::INFINITY { max } else { min };
+        let min = (
+            least(self.min.width, self.max.width),
+            least(self.min.height, self.max.height),
+        );
+        Self::new(outer.constrain(min), outer.constrain(self.max))
     }
 
     /// The allowed size nearest to `size`.

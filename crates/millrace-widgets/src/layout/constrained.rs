@@ -34,9 +34,9 @@ pub struct ConstrainedBox {
 macro_rules! limit_setters {
     () => {
         limit_setters! {
-            /// Fixes the width. Infinity means all the room.
+            /// Fixes the width. Infinity means all the room, up to a later `max_width`.
             width: width, min, max;
-            /// Fixes the height. Infinity means all the room.
+            /// Fixes the height. Infinity means all the room, up to a later `max_height`.
             height: height, min, max;
             /// Sets the least width.
             min_width: width, min;

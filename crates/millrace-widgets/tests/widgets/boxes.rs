@@ -249,3 +249,22 @@ fn start_and_end_are_mirrored_in_right_to_left_text() {
         at(400.0, 0.0, 400.0, 300.0)
     );
 }
+
+#[test]
+fn an_endless_size_with_a_maximum_takes_all_the_room_up_to_it() {
+    for (most, taken) in [
+        (300.0, Size::new(300.0, 300.0)),
+        (900.0, Size::new(800.0, 600.0)),
+    ] {
+        let boxed = sized_box(())
+            .size(ENDLESS, ENDLESS)
+            .max_width(most)
+            .max_height(most);
+        assert_eq!(bounds(center(marked(boxed))).size(), taken);
+        let boxed = container(())
+            .size(ENDLESS, ENDLESS)
+            .max_width(most)
+            .max_height(most);
+        assert_eq!(bounds(center(marked(boxed))).size(), taken);
+    }
+}
