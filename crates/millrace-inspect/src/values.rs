@@ -14,6 +14,8 @@ use crate::secrets::mask;
 const LONGEST_TEXT: usize = 1 << 20;
 /// More than the widest row shows.
 const LONGEST_LINE: usize = 240;
+/// The length of the pretty text of a state that takes about half a row.
+const LONGEST_WHOLE: usize = 40;
 const TOO_LARGE: &str = "too large to compare";
 
 /// The text, or as an error the first `limit` bytes of it.
@@ -48,6 +50,13 @@ pub(crate) fn pretty_recorded(value: &RecordedValue) -> Result<String, String> {
         .map_or_else(|| Ok(mask(value.to_string())), |state| pretty(state))
 }
 
+/// A long state that gave way to another variant, as `Loading {…}`, so that the new one has room.
+fn outline(old: &str, new: &str) -> Option<String> {
+    let (mut lines, is_long) = (old.lines(), old.len() > LONGEST_WHOLE);
+    let (opener, closer) = (lines.next()?, lines.next_back()?);
+    (is_long && Some(opener) != new.lines().next()).then(|| format!("{opener}…{closer}"))
+}
+
 impl Change {
     fn texts(&self) -> Option<(String, String)> {
         Some((
@@ -60,7 +69,10 @@ impl Change {
     pub(crate) fn summary(&self) -> String {
         let told = self
             .texts()
-            .map_or(TOO_LARGE.into(), |(old, new)| summary(&old, &new));
+            .map_or(TOO_LARGE.into(), |(old, new)| match outline(&old, &new) {
+                Some(old) => format!("{old} -> {}", one_line(format_args!("{}", self.new))),
+                None => summary(&old, &new),
+            });
         shorten(&told, LONGEST_LINE)
     }
 

@@ -12,6 +12,8 @@ use crate::values::{count, duration, pretty_recorded};
 
 /// An event's later changes are left to their own entries.
 const MOST_DIFFS: usize = 3;
+const WHAT_TRAVELS: &str =
+    "Only sources travel. Open pages, dialogs and local state stay as they are now.";
 const KEYS: [(&str, &str); 6] = [
     ("↑ ↓", "Choose a step"),
     ("Enter", "Show the app at that step"),
@@ -26,6 +28,7 @@ pub(super) fn of_chosen(model: &Model, own: Handle) -> Widget {
         let line =
             |(key, does)| row((heading(key).width(44.0), text(does).color(FAINT).expanded()));
         return stretched(KEYS.map(line))
+            .child(note(WHAT_TRAVELS).padding((0.0, 6.0)))
             .spacing(4.0)
             .shrink()
             .into_widget();

@@ -50,7 +50,7 @@ fn tracks<'a>(journal: &'a Journal, steps: &RangeInclusive<u64>) -> Vec<Track<'a
         let index = known.unwrap_or_else(|| {
             let name = lane.map_or_else(
                 || source.name(),
-                |lane| format!("{} · {lane}", source.name()),
+                |lane| format!("{} · {}", source.name(), without_folders(lane)),
             );
             tracks.push(Track {
                 source: source.id(),
@@ -70,6 +70,12 @@ fn tracks<'a>(journal: &'a Journal, steps: &RangeInclusive<u64>) -> Vec<Track<'a
     }
     tracks.sort_by_key(|track| (track.source, track.lane));
     tracks
+}
+
+/// The lane of a `run` is named by the place of its call.
+fn without_folders(lane: &str) -> &str {
+    let file = lane.rsplit(['/', '\\']).next();
+    file.filter(|file| file.contains(".rs:")).unwrap_or(lane)
 }
 
 pub(super) fn chart(journal: &Journal, chosen: Option<usize>, width: f64, own: Handle) -> Widget {
@@ -117,9 +123,13 @@ pub(super) fn chart(journal: &Journal, chosen: Option<usize>, width: f64, own: H
         .filter(is_shown)
         .map(|status| swatch(status_color(status), status.name()));
     let legend = wrap(Vec::from_iter(legend.chain([swatch(INK, "change")]))).spacing(GUTTER);
-    let lines = stretched(tracks.into_iter().map(track)).child(legend);
-    scroll_view(lines.spacing(4.0).shrink())
-        .padding((GUTTER, 6.0))
+    let lines = stretched(tracks.into_iter().map(track))
+        .spacing(4.0)
+        .shrink();
+    let lines = scroll_view(lines).padding(Insets::new(GUTTER, 6.0, GUTTER, 0.0));
+    // The legend stays in view while many lanes scroll.
+    stretched((lines.flexible(), legend.padding((GUTTER, 5.0))))
+        .shrink()
         .into_widget()
 }
 

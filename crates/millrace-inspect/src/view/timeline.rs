@@ -17,7 +17,7 @@ pub(super) fn page(model: &Model, own: Handle, room: Size) -> Widget {
     let (journal, chosen) = (model.journal.clone(), model.chosen_entry());
     if journal.entries.len() == 1 {
         return hint(
-            "Nothing has happened yet. Events and changes appear here as you use the app.",
+            "Nothing has happened yet.\nEvents and changes appear here as you use the app.",
         );
     }
     let shown = model.trip.as_ref().map(|trip| trip.moment.step);
@@ -37,7 +37,7 @@ pub(super) fn page(model: &Model, own: Handle, room: Size) -> Widget {
             cells(&kept.entries[index], has_time)
         });
         let is_ahead = shown.is_some_and(|shown| step > shown);
-        let content = content.opacity(if is_ahead { 0.5 } else { 1.0 });
+        let content = content.opacity(if is_ahead { 0.65 } else { 1.0 });
         list_row(content, ROW_HEIGHT, chosen == Some(index), choose).key(step)
     });
     stretched((
@@ -78,8 +78,8 @@ fn cells(entry: &Entry, has_time: bool) -> Flex {
     });
     let source = entry.source.as_ref().map(|source| {
         faint(source.name())
-            .max_width(if has_time { 120.0 } else { 70.0 })
             .padding(Edges::directional(0.0, 0.0, 8.0, 0.0))
+            .width(if has_time { 104.0 } else { 72.0 })
     });
     let tag = label(tag).size(11.0).color(color).width(58.0);
     row((time, tag, source, label(told).weight(weight).expanded()))

@@ -252,3 +252,27 @@ fn unchanged_neighbours_are_folded_so_that_the_change_is_in_view() {
         assert!(app.bounds("balances: [10, 25],").y1 < 600.0);
     }
 }
+
+#[test]
+fn a_long_state_leaves_room_for_the_variant_that_follows_it() {
+    let _turn = turn();
+    let loaded = Cubit::new(Ok(account().get()));
+    let mut app = Inspected::open(text("App"));
+    loaded.emit(Err("offline"));
+    app.catch_up();
+    assert!(app.has("Ok(…) -> Err(\"offline\")"));
+}
+
+#[test]
+fn many_lanes_have_short_names_and_leave_the_legend_in_view() {
+    let _turn = turn();
+    let mut app = Inspected::open(text("App"));
+    let sources = [(); 12].map(|()| Cubit::new(0).named("job"));
+    for source in &sources {
+        drop(source.run(sequential(), |_| async { Ok(()) }));
+        app.catch_up();
+    }
+    app.assert_says("job · pages.rs:");
+    let legend = app.find(by_text("done").nth(0));
+    assert!(legend.clip().contains_rect(legend.bounds()) && legend.bounds().x0 < 780.0);
+}

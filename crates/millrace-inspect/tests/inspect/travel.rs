@@ -191,3 +191,20 @@ fn a_provider_that_never_made_its_source_says_so_in_place_of_making_it() {
     app.assert_says("nothing is created while the past is shown");
     assert_eq!((made.get(), app.take_errors()), (0, vec![]));
 }
+
+#[test]
+fn the_past_has_no_snackbar_and_the_present_keeps_its_own() {
+    let _turn = turn();
+    let count = Cubit::new(0);
+    let shown = source_builder(&count, |count, _| text(count));
+    let mut app = Inspected::new(material_app().home(scaffold(shown)));
+    count.emit(1);
+    app.pump();
+    app.call("1", |cx| show_snackbar(cx, snackbar("Raised")));
+    app.settle();
+    app.press_key(F12);
+    app.back();
+    assert_eq!(app.app_texts(), ["0"]);
+    app.come_back();
+    assert_eq!(app.app_texts(), ["1", "Raised"]);
+}

@@ -198,6 +198,11 @@ impl StatefulWidget for Host {
         Shown::default()
     }
 
+    // Today's message would contradict an earlier state.
+    fn past_state(&self, _: &Self, _: &Shown, _: &mut StateCx<Self>) -> Option<Shown> {
+        Some(Shown::default())
+    }
+
     fn build(&self, shown: &mut Shown, cx: &mut StateCx<Self>) -> impl IntoWidget {
         let current = Current {
             host: cx.handle(),
