@@ -14,6 +14,7 @@ async fn main() -> HandlerResult {
     let _ringing = timer.on_effect(|Ring| println!("Ring!"));
 
     timer.add(Event::Add(more));
-    timer.send(Event::Start).await;
+    timer.add(Event::Start);
+    timer.drain().await;
     Ok(storage.flush().await?)
 }

@@ -1,6 +1,7 @@
 //! The examples in the book's chapter on Material.
 
 use millrace_material::*;
+use millrace_state::Cubit;
 use millrace_style::*;
 use millrace_widgets::*;
 
@@ -40,6 +41,43 @@ fn the_inbox_archives_and_composes() {
     tester.settle();
     tester.type_text("Zoë");
     assert!(tester.has("Zoë"));
+}
+
+// ANCHOR: settings
+type Dark = Cubit<bool>;
+
+fn settings() -> Widget {
+    let app = builder(|cx| {
+        let is_dark = cx.watch::<Dark>();
+        let bar = app_bar("Settings")
+            .leading(icon(Icon::Settings))
+            .action(icon_button(Icon::Undo, "Reset").on_tap(|cx| cx.read::<Dark>().emit(false)));
+        let toggle = switch(is_dark)
+            .label("Dark")
+            .on_change(|cx, on| cx.read::<Dark>().emit(on));
+        let used = linear_progress(0.4).label("Space used"); // `None` runs without end
+        let mode = match is_dark {
+            true => ThemeMode::Dark,
+            false => ThemeMode::Light,
+        };
+        material_app()
+            .themes(Themes::from_seed(Color::hex(0x6750A4)))
+            .theme_mode(mode)
+            .home(scaffold(column((toggle, used))).app_bar(bar))
+    });
+    provide(|| Dark::new(false), app)
+}
+// ANCHOR_END: settings
+
+#[test]
+fn the_settings_turn_the_app_dark_and_back() {
+    let mut tester = Tester::new(settings());
+    let light = pixel(&mut tester, 400, 500);
+    for (control, is_light) in [("Dark", false), ("Reset", true)] {
+        tester.tap(by_label(control));
+        tester.settle();
+        assert_eq!(pixel(&mut tester, 400, 500) == light, is_light);
+    }
 }
 
 #[test]

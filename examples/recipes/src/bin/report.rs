@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use millrace::prelude::*;
-use millrace::{Recorder, observe_process};
 use serde::{Deserialize, Serialize};
 use tokio::time::sleep;
 
@@ -37,6 +36,8 @@ impl Bloc for Wallet {
 #[tokio::main(flavor = "current_thread", start_paused = true)]
 async fn main() {
     // ANCHOR: record
+    use millrace::{Recorder, observe_process};
+
     let recorder = Recorder::new()
         .replayable::<WalletEvent>()
         .replayable::<i64>()
