@@ -4,6 +4,7 @@ use crate::Key;
 
 const STATE: &str = "state/";
 const ASIDE: &str = "aside/";
+const REASON: &str = "reason/";
 
 /// Where a record lies: a key's current record, or one that was set aside.
 ///
@@ -48,6 +49,15 @@ impl Address {
             Some(number) => format!("{}{number}", self.key.aside_prefix()),
             None => self.key.path(),
         }
+    }
+
+    /// The back end's key for why a set-aside record is a copy.
+    pub(crate) fn reason_path(&self) -> Option<String> {
+        Some(format!(
+            "{REASON}{}#{}",
+            self.key.escaped(),
+            self.set_aside?
+        ))
     }
 
     /// The inverse of [`Self::path`]; `None` for a back-end key that is not a record's.

@@ -53,6 +53,9 @@ pub enum StorageErrorKind {
     Limit,
     /// The state would not read back exactly, so the last good record was kept.
     Unstorable,
+    /// The record had a field that the state's type ignores. It was set aside before it was
+    /// replaced. Only observers are told: no call fails for it.
+    DroppedData,
     /// Another writer changed the record since this one read it.
     Conflict,
     /// A live source already has the key, or a change to it is not stored yet.

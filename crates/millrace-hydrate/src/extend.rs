@@ -34,7 +34,7 @@ pub fn busy_sources(storage: &Storage) -> Vec<(Key, usize)> {
 /// let previews = Expendable::open(&storage, "previews", 1, |_, _| {})?;
 ///
 /// disk.fail_writes(true);
-/// previews.put(7, previews.seal(7, &[255, 128, 0])?);
+/// previews.put(7, previews.seal(7, &[255, 128, 0], PartialEq::eq)?);
 /// storage.flush_blocking()?;
 /// assert!(previews.all()?.is_empty());
 /// # Ok::<(), millrace_hydrate::StorageError>(())
@@ -107,10 +107,15 @@ impl Expendable {
     ///
     /// # Errors
     ///
-    /// If the value is past a limit, or would not read back exactly.
-    pub fn seal<T: Serialize + DeserializeOwned>(&self, number: u64, value: &T) -> Result<Record> {
+    /// If the value is past a limit, or would not read back exactly and satisfy `eq`.
+    pub fn seal<T: Serialize + DeserializeOwned>(
+        &self,
+        number: u64,
+        value: &T,
+        eq: fn(&T, &T) -> bool,
+    ) -> Result<Record> {
         let (codec, key) = (&self.owner.options.codec, self.key(number));
-        (codec.encode(value, None))
+        (codec.encode(value, Some(eq)))
             .and_then(|json| codec.seal(&key, self.schema.version, &json, None))
             .map_err(|error| error.about(&key))
     }

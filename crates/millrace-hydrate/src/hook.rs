@@ -8,8 +8,16 @@ use millrace_core::extend::{StateCell, WriteHook, in_batch};
 
 use crate::error::{StorageError, StorageErrorKind, contain};
 use crate::writer::ledger::{Draft, Feed};
+use crate::writer::originals::Original;
 use crate::writer::{Owner, Writer};
-use crate::{ForState, Key, Slot, lock};
+use crate::{ForState, Key, Record, Slot, lock};
+
+/// The record that a source's state came from.
+pub(crate) struct Restored {
+    pub(crate) record: Record,
+    /// The JSON to write back, if the record is out of date.
+    pub(crate) rewrite: Option<Vec<u8>>,
+}
 
 pub(crate) struct Hook<S: State> {
     is_noted: AtomicBool,
@@ -25,14 +33,13 @@ pub(crate) struct Hook<S: State> {
 }
 
 impl<S: State> Hook<S> {
-    /// Takes over the key's claim, and stores every state after `revision`. `rewrite` is JSON to
-    /// store even if there is none.
+    /// Takes over the key's claim, and stores every state after `revision`.
     pub(crate) fn attach(
         cell: &StateCell<S>,
         owner: &Arc<Owner>,
         slot: Slot<ForState<S>>,
         revision: u64,
-        rewrite: Option<Vec<u8>>,
+        restored: Option<Restored>,
     ) {
         let version = slot.schema.version;
         let hook = Arc::new(Self {
@@ -45,9 +52,25 @@ impl<S: State> Hook<S> {
             writer: owner.writer().clone(),
             owner: Mutex::new(Some(owner.clone())),
         });
-        owner.attach(&hook.key, hook.clone());
-        if let Some(json) = rewrite {
-            let draft: Draft = Arc::new(move |_| Ok((version, json.clone())));
+        let reader = hook.view.reader;
+        let original = restored.as_ref().map(|restored| Original {
+            record: Some(restored.record.clone()),
+            version,
+            reader,
+        });
+        owner.attach(&hook.key, hook.clone(), original);
+        if let Some(Restored {
+            record,
+            rewrite: Some(json),
+        }) = restored
+        {
+            let is_migrated = record.version() != Ok(version);
+            let draft: Draft = Arc::new(move |codec| {
+                // What a step leaves behind must not look like dropped data at the next start.
+                let tidied =
+                    is_migrated.then(|| contain(|| (reader.rewrite)(codec, &json)).ok()?.ok());
+                Ok((version, tidied.flatten().unwrap_or_else(|| json.clone())))
+            });
             owner.push(&hook.key, &*hook, draft, revision);
         }
         let (state, attached_at) = cell.attach(hook.clone());

@@ -4,7 +4,7 @@ use millrace_core::extend::StateCell;
 use millrace_core::{Source, State, Writable};
 
 use crate::error::{Result, StorageError, StorageErrorKind as Kind};
-use crate::hook::Hook;
+use crate::hook::{Hook, Restored};
 use crate::slot::{Restore, Seal};
 use crate::writer::lookup::Latest;
 use crate::writer::{Job, Owner};
@@ -111,8 +111,7 @@ impl Drop for Claim<'_> {
 
 enum Found<S> {
     Nothing,
-    /// With the JSON to write back, if the record is out of date.
-    State(Restore<S>, Option<Vec<u8>>),
+    State(Restore<S>, Restored),
 }
 
 struct Unreadable {
@@ -160,7 +159,7 @@ impl<'a, S: State> Hydration<'a, S> {
         };
         let codec = &owner.options.codec;
         match schema.read(codec, key, &record, |json| (view.decode)(codec, json)) {
-            Ok((restore, rewrite)) => Ok(Ok(Found::State(restore, rewrite))),
+            Ok((restore, rewrite)) => Ok(Ok(Found::State(restore, Restored { record, rewrite }))),
             Err(error) if self.slot.starts_fresh => Ok(Err(Unreadable { record, error })),
             Err(error) => Err(error
                 .about(key)
@@ -188,14 +187,14 @@ impl<'a, S: State> Hydration<'a, S> {
     }
 
     fn complete(mut self, found: Found<S>) -> Result<()> {
-        let (revision, rewrite) = match found {
+        let (revision, restored) = match found {
             Found::Nothing if self.cell.is_closed() => return Err(self.takes_no_writes()),
             // The initial state is not worth a record, but any change since then is.
             Found::Nothing => (0, None),
-            Found::State(restore, rewrite) => (self.restore(&restore)?, rewrite),
+            Found::State(restore, restored) => (self.restore(&restore)?, Some(restored)),
         };
         self.claim.key = None;
-        Hook::attach(self.cell, self.claim.owner, self.slot, revision, rewrite);
+        Hook::attach(self.cell, self.claim.owner, self.slot, revision, restored);
         Ok(())
     }
 

@@ -57,7 +57,7 @@ pub use backend::{Backend, BackendError, Change, Expected, MemoryBackend, confor
 pub use error::{StorageError, StorageErrorKind};
 #[cfg(feature = "encrypt")]
 pub use format::cipher::Encryption;
-pub use format::record::Record;
+pub use format::record::{CopyReason, Record};
 pub use hydrate::Hydrate;
 pub use key::Key;
 pub use options::StorageOptions;

@@ -124,12 +124,11 @@ impl Storage {
                     let key = address.key();
                     match codec.open(key, &old) {
                         Ok(contents) if contents.stale => writes.push(Write {
-                            record: Some(codec.seal(
-                                key,
-                                contents.version,
-                                &contents.json,
-                                None,
-                            )?),
+                            record: Some(
+                                codec
+                                    .seal(key, contents.version, &contents.json, None)?
+                                    .with_copy_reason(old.copy_reason()),
+                            ),
                             replaces: Known::Is(Some(old.clone())),
                             address,
                         }),

@@ -35,10 +35,20 @@ impl Schema {
         }
         let mut seen = HashSet::new();
         self.steps.iter().find_map(|&(from, _)| {
-            if !(1..version).contains(&from) {
+            if from == 0 {
+                return Some(
+                    "the migration from version 0 can never run, as versions start at 1: a step is \
+                     numbered for the version that it reads"
+                        .to_owned(),
+                );
+            }
+            if from >= version {
+                let steps = self.steps.iter().map(|step| u64::from(step.0));
+                let needed = steps.max().unwrap_or_default() + 1;
                 return Some(format!(
-                    "the migration from version {from} can never run, as versions start at 1 and \
-                     the slot's is {version}: a step is numbered for the version that it reads"
+                    "the migration from version {from} can never run, as the slot is at version \
+                     {version}: add `.version({needed})`, or number each step for the version that \
+                     it reads"
                 ));
             }
             let twice = || format!("the slot has two migrations from version {from}: merge them");
@@ -65,7 +75,11 @@ impl Schema {
             return Err(StorageError::new(Kind::NewerVersion, cause));
         }
         if found == wanted {
-            let value = decode(&contents.json)?;
+            let value = decode(&contents.json).map_err(|error| match error.kind() {
+                Kind::Shape => error
+                    .and("If the type has changed, raise the slot's version and add a migration"),
+                _ => error,
+            })?;
             return Ok((
                 value,
                 contents.stale.then(|| Cow::into_owned(contents.json)),
@@ -73,7 +87,8 @@ impl Schema {
         }
         let json = self.upgrade(codec, found, &contents.json)?;
         let value = decode(&json).map_err(|error| match error.kind() {
-            Kind::Shape => failed(format!("after the migration from version {found}, {error}")),
+            Kind::Shape => failed(format!("after the migration from version {found}, {error}"))
+                .and("Fix the step"),
             _ => error,
         })?;
         Ok((value, Some(json)))
@@ -105,7 +120,7 @@ impl Schema {
                     Err(panic) => format!("it panicked ({})", codec.foreign_text(&panic)),
                 };
                 return Err(failed(format!(
-                    "the migration from version {from} failed: {cause}"
+                    "the migration from version {from} failed: {cause}. Fix the step"
                 )));
             }
             codec.write(&value).map(wide::restore)

@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::Key;
 use crate::error::{Result, StorageError, StorageErrorKind};
 use crate::format::Codec;
+use crate::format::loss::Reader;
 use crate::migrate::Schema;
 
 /// Where and how a source's state is stored. A key alone serves for a slot with no options.
@@ -48,6 +49,7 @@ pub struct AnyState;
 pub struct ForState<S> {
     pub(crate) encode: Encode<S>,
     pub(crate) decode: Decode<S>,
+    pub(crate) reader: Reader,
     pub(crate) keeps: Option<Filter<S>>,
 }
 
@@ -100,6 +102,7 @@ impl Slot {
                     Arc::new(state)
                 }))
             }),
+            reader: Reader::of::<P>(),
             keeps: None,
         })
     }
@@ -162,7 +165,8 @@ impl<V> Slot<V> {
     }
 
     /// The step from version `from` to the next. A record goes through just the steps that it
-    /// needs, in order, and is then stored at the slot's version.
+    /// needs, in order, and is then stored at the slot's version. The old record is set aside in
+    /// the same commit, for [`Storage::recover`](crate::Storage::recover).
     ///
     /// A `Value` cannot hold an integer wider than 64 bits. Such a one appears as
     /// `{"$millrace::integer": "digits"}`, and becomes a number again after the last step.
@@ -207,6 +211,7 @@ impl<S: State + Serialize + DeserializeOwned> ForState<S> {
                 let state = codec.decode(json, |state: S| Ok(Arc::new(state)))?;
                 Ok(Box::new(move |_| state.clone()))
             }),
+            reader: Reader::of::<S>(),
             keeps: None,
         }
     }

@@ -5,7 +5,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::Result;
+use crate::format::loss::Reader;
 use crate::writer::lookup::Latest;
+use crate::writer::originals::Original;
 use crate::writer::{Job, Mode, Owner};
 use crate::{Backend, Key, MemoryBackend, Slot, StorageOptions};
 
@@ -135,6 +137,8 @@ impl Storage {
     /// Stores a value that has no source, over whatever the key holds, and returns its stored size.
     /// It is encoded now and written in the background; reads see it at once.
     ///
+    /// If the key holds an earlier version, or data that a `T` drops, that is set aside.
+    ///
     /// # Errors
     ///
     /// If a live source has the key, or the value is past a limit or would not read back exactly.
@@ -149,7 +153,12 @@ impl Storage {
             .and_then(|json| codec.seal(key, slot.schema.version, &json, None))
             .map_err(|error| error.about(key))?;
         let size = record.as_bytes().len();
-        self.owner().set(key, Some(record)).map(|()| size)
+        let original = Original {
+            record: None,
+            version: slot.schema.version,
+            reader: Reader::of::<T>(),
+        };
+        self.owner().put(key, record, original).map(|()| size)
     }
 
     /// Reads a value, migrated if need be, and changes nothing. A live source's latest state shows
@@ -196,15 +205,17 @@ impl Storage {
         Ok(self.listing(found))
     }
 
-    /// Removes a record, in the background. No earlier change brings it back. A live source keeps
-    /// its state, and its next change is stored again.
+    /// Removes a key's record and all those set aside from it, in the background. No earlier change
+    /// brings them back. A live source keeps its state, and its next change is stored again.
     pub fn remove(&self, key: impl Into<Key>) {
         let key = key.into();
-        // An invalid key has no record, and only a value can be refused.
-        let _ = key.validate().and_then(|()| self.owner().set(&key, None));
+        // An invalid key has no record.
+        if key.validate().is_ok() {
+            self.owner().remove(&key);
+        }
     }
 
-    /// Removes every record, as [`remove`](Self::remove) does one. Set-aside records go too.
+    /// Removes every record, as [`remove`](Self::remove) does a key's.
     ///
     /// In a batch, it is stored together with the batch's other changes, and until the batch ends
     /// nothing else is stored. A state that cannot be stored does not hold it back.

@@ -55,7 +55,7 @@ pub(super) struct Found<K> {
 
 impl<K, V> Records<K, V>
 where
-    K: Serialize + DeserializeOwned,
+    K: Eq + Serialize + DeserializeOwned,
     V: Serialize + DeserializeOwned,
 {
     #[track_caller]
@@ -69,7 +69,8 @@ where
             store: Expendable::open(storage, &name, FORMAT, on_loss)?,
             version: disk.version,
             next_number: AtomicU64::new(1),
-            seal: Expendable::seal,
+            // A key with a skipped field would come back as another key, and be served for that one.
+            seal: |store, number, stored| store.seal(number, stored, |a, b| a.key == b.key),
             unseal: Expendable::unseal,
             voice: StateCell::in_place(SourceKind::Observable, ())
                 .named(format!("{} cache", disk.name)),

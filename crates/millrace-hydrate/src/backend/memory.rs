@@ -4,7 +4,10 @@ use std::ops::Bound;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
+use serde_json::Value;
+
 use super::{Backend, BackendError, Change};
+use crate::{Key, Record};
 
 /// A back end in memory, for tests, with faults and delays to order.
 ///
@@ -46,6 +49,25 @@ impl MemoryBackend {
     /// An empty back end that works.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Adds an unencrypted record, as an earlier release of the app left it at `version`.
+    ///
+    /// ```
+    /// # use millrace_hydrate::{MemoryBackend, Slot, Storage};
+    /// # use serde_json::json;
+    /// let disk = MemoryBackend::new().with_record("volume", 1, json!(0.5));
+    /// let storage = Storage::options().open_with(disk)?;
+    ///
+    /// let slot = Slot::new("volume").version(2).migrate(1, |both| Ok(json!([both, both])));
+    /// assert_eq!(storage.get(slot)?, Some([0.5, 0.5]));
+    /// # Ok::<(), millrace_hydrate::StorageError>(())
+    /// ```
+    #[must_use]
+    pub fn with_record(self, key: impl Into<Key>, version: u32, state: Value) -> Self {
+        let record = Record::from_json(version, &state.to_string());
+        (self.lock().values).insert(key.into().path(), record.as_bytes().to_vec());
+        self
     }
 
     /// What a process killed at this moment would find at its next start: a separate back end with

@@ -152,7 +152,14 @@ impl SledBackend {
 
 impl Backend for SledBackend {
     fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError> {
-        Ok(self.read(key)?.transpose()?)
+        self.read(key)?
+            .transpose()
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::NotFound => {
+                    StorageError::new(Kind::Corrupt, format!("it is lost: {error}")).into()
+                }
+                _ => error.into(),
+            })
     }
 
     fn keys(&mut self, prefix: &str) -> Result<Vec<String>, BackendError> {

@@ -8,6 +8,7 @@ use serde_json::error::Category;
 
 use super::Codec;
 use super::fingerprint::{Refusal, fingerprint};
+use super::place;
 use crate::error::{Result, StorageError, StorageErrorKind as Kind, contain};
 
 /// Unoptimised derived code for a wide struct takes several kilobytes a level.
@@ -95,7 +96,10 @@ impl Codec {
                 let cause = format!("it is corrupt: it is not JSON ({})", self.describe(&error));
                 Err(StorageError::new(Kind::Corrupt, cause))
             }
-            Ok(Err(error)) => Err(misfit(&self.describe(&error))),
+            Ok(Err(error)) => Err(misfit(&match place::of_misfit::<T>(json) {
+                Some(place) => format!("{} at {place}", self.cause_of(&error)),
+                None => self.cause_of(&error),
+            })),
             Err(panic) => {
                 let panic = self.foreign_text(&panic);
                 Err(misfit(&format!("deserialising it panicked ({panic})")))
@@ -181,10 +185,7 @@ fn unstorable(cause: String) -> StorageError {
 }
 
 fn misfit(cause: &str) -> StorageError {
-    let cause = format!(
-        "it does not have the shape of the state's type: {cause}. \
-         If the type has changed, raise the slot's version and add a migration"
-    );
+    let cause = format!("it does not have the shape of the state's type: {cause}");
     StorageError::new(Kind::Shape, cause)
 }
 

@@ -4,6 +4,8 @@
 pub(crate) mod cipher;
 mod fingerprint;
 mod json;
+pub(crate) mod loss;
+mod place;
 pub(crate) mod record;
 mod redact;
 pub(crate) mod wide;
@@ -68,6 +70,15 @@ impl Codec {
         }
         let encrypted = false;
         Ok(Record::assemble(Header { version, encrypted }, json))
+    }
+
+    /// Whether whoever has `held` has no need of `other`. Equal states are encrypted differently.
+    pub(crate) fn stands_for(&self, key: &Key, held: &Record, other: &Record) -> bool {
+        held == other
+            || matches!(
+                (self.open(key, held), self.open(key, other)),
+                (Ok(held), Ok(other)) if !held.stale && held.version == other.version && held.json == other.json
+            )
     }
 
     #[cfg_attr(not(feature = "encrypt"), expect(unused_variables))]

@@ -23,8 +23,32 @@ const PAYLOAD_START: usize = HEADER_BYTES + 4;
 /// assert!(Record::from_bytes(&record.as_bytes()[..20]).version().is_err());
 /// # Ok::<(), millrace_hydrate::StorageError>(())
 /// ```
-#[derive(Clone, PartialEq, Eq)]
-pub struct Record(Arc<Vec<u8>>);
+///
+/// Records are equal if their bytes are.
+#[derive(Clone, Eq)]
+pub struct Record {
+    bytes: Arc<Vec<u8>>,
+    copy_reason: Option<CopyReason>,
+}
+
+impl PartialEq for Record {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes == other.bytes
+    }
+}
+
+/// Why a sound record was set aside before a write replaced it. See [`Record::copy_reason`].
+///
+/// Its serde form is its name in kebab case, which is also how it is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CopyReason {
+    /// It was replaced with a later version.
+    Migration,
+    /// The app's type did not keep all that it held.
+    DroppedData,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Header {
@@ -52,12 +76,30 @@ impl Record {
 
     /// Takes stored bytes as they are.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Arc::new(bytes.into()))
+        Self {
+            bytes: Arc::new(bytes.into()),
+            copy_reason: None,
+        }
     }
 
     /// The stored bytes.
     pub fn as_bytes(&self) -> &[u8] {
-        &self.0
+        &self.bytes
+    }
+
+    /// Why this set-aside record was kept as a copy. `None` for a current record, and for one that
+    /// is aside because it could not be read or stored, or changed places with a recovered one.
+    pub fn copy_reason(&self) -> Option<CopyReason> {
+        self.copy_reason
+    }
+
+    /// The same bytes with another reason, which is stored only at a set-aside address.
+    #[must_use]
+    pub fn with_copy_reason(self, copy_reason: Option<CopyReason>) -> Self {
+        Self {
+            copy_reason,
+            ..self
+        }
     }
 
     /// The version of the state inside.
@@ -119,6 +161,6 @@ pub(crate) fn unknown_format(subject: &str, format: impl fmt::Display) -> Storag
 
 impl fmt::Debug for Record {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Record({} bytes)", self.0.len())
+        write!(f, "Record({} bytes)", self.bytes.len())
     }
 }

@@ -12,22 +12,29 @@ impl Codec {
         if self.encrypts() { WITHHELD } else { text }
     }
 
-    /// What went wrong and where, without the value.
+    /// What went wrong and where in the text, without the value.
     pub(crate) fn describe(&self, error: &serde_json::Error) -> String {
+        self.cause_of(error) + &position(error)
+    }
+
+    /// What went wrong, without the value.
+    pub(super) fn cause_of(&self, error: &serde_json::Error) -> String {
         let full = error.to_string();
-        let position = format!(" at line {} column {}", error.line(), error.column());
-        let message = full.strip_suffix(&position).unwrap_or(&full);
-        let cause = match (error.classify(), without_value(message)) {
+        let message = full.strip_suffix(&position(error)).unwrap_or(&full);
+        match (error.classify(), without_value(message)) {
             (Category::Data, Some(cause)) => cause,
             (Category::Data, None) => {
                 format!("a value was refused ({})", self.foreign_text(message))
             }
             _ => message.to_owned(),
-        };
-        match error.line() {
-            0 => cause,
-            _ => cause + &position,
         }
+    }
+}
+
+fn position(error: &serde_json::Error) -> String {
+    match error.line() {
+        0 => String::new(),
+        line => format!(" at line {line} column {}", error.column()),
     }
 }
 

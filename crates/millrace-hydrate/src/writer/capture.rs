@@ -162,6 +162,11 @@ impl Ledger {
             let pending = entry.pending.get_or_insert_default();
             let replaced = std::mem::replace(&mut pending.value, value);
             pending.erase |= take(&mut entry.fresh.erase);
+            if take(&mut entry.fresh.purge) {
+                pending.purge = true;
+                entry.originals.clear();
+                entry.backups.clear();
+            }
             pending.link = Link::merge(pending.link.take(), entry.fresh.link.take());
             pending.refusal = None;
             pending.has_source = entry.is_live;

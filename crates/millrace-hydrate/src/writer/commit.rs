@@ -27,12 +27,16 @@ pub(super) enum Leftover {
 impl Writer {
     pub(super) fn finish(&self, round: Round) -> Leftover {
         self.take_turn(|| {
-            let outcome = self.commit(&mut lock(&self.disk));
+            let outcome =
+                (self.judge_originals()).and_then(|()| self.commit(&mut lock(&self.disk)));
             self.commit_expendable(outcome.as_ref().err());
             let has_failed = outcome.is_err();
             self.ledger().failure = outcome.as_ref().err().cloned();
             let (errors, given_up) = match outcome {
-                Ok(plan) => (plan.stuck, plan.given_up),
+                Ok(plan) => {
+                    self.tell_of_ignored_fields(&plan.ignored_fields);
+                    (plan.stuck, plan.given_up)
+                }
                 Err(error) => (self.ledger().blame_pending(&error), Vec::new()),
             };
             let given_up: Vec<_> = given_up.into_iter().map(|(error, _)| error).collect();
@@ -51,8 +55,8 @@ impl Writer {
         let mut renumberings = 0..MAX_RENUMBERINGS;
         loop {
             let mut plan = self.ledger().plan();
+            plan.add_set_asides(disk, &self.options.codec)?;
             plan.add_wipe(disk)?;
-            plan.add_set_asides(disk)?;
             let Err(error) = disk.commit(&plan.writes) else {
                 self.ledger().settle(&plan);
                 return Ok(plan);
@@ -158,17 +162,18 @@ impl Ledger {
 
     fn settle(&mut self, plan: &Plan) {
         self.pending_wipe = false;
-        self.is_answering = !plan.given_up.is_empty();
+        self.is_answering = !plan.given_up.is_empty() || !plan.ignored_fields.is_empty();
         for write in &plan.writes {
             if let Some(entry) = self.entry_at(&write.address) {
                 entry.stored = Known::Is(write.record.clone());
                 entry
                     .pending
                     .iter_mut()
-                    .for_each(|pending| pending.erase = false);
+                    .for_each(|pending| (pending.erase, pending.purge) = (false, false));
             }
         }
-        // Those that were given up retire once their observers have been told.
+        // These two kinds retire once their observers have been told.
+        let copied: HashSet<_> = plan.ignored_fields.iter().map(|(at, _)| at.key()).collect();
         let given_up: HashSet<_> = plan.given_up.iter().map(|(error, _)| error.key()).collect();
         for key in given_up.iter().flatten() {
             let pending = self.entry(key).pending.as_mut();
@@ -179,7 +184,10 @@ impl Ledger {
             self.entry(key).pending = None;
             if !given_up.contains(&Some(key)) {
                 self.entry(key).reported = None;
-                self.retire(key);
+                self.entry(key).backups.clear();
+                if !copied.contains(key) {
+                    self.retire(key);
+                }
             }
         }
     }

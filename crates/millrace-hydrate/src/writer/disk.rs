@@ -1,7 +1,7 @@
 use crate::backend::{Backend, BackendError, Change, Expected};
 use crate::error::{Result, StorageError, StorageErrorKind as Kind, contain};
 use crate::format::record::{FORMAT, unknown_format};
-use crate::{Address, Key, Record};
+use crate::{Address, Record};
 
 const FORMAT_KEY: &str = "format";
 
@@ -45,9 +45,17 @@ impl Disk {
     }
 
     pub(crate) fn get(&mut self, address: &Address) -> Result<Option<Record>> {
-        let bytes = self.checked(|backend| backend.get(&address.path()));
-        let bytes = bytes.map_err(|error| error.about(address.key()))?;
-        Ok(bytes.map(Record::from_bytes))
+        let record = self.checked(|backend| {
+            let Some(bytes) = backend.get(&address.path())? else {
+                return Ok(None);
+            };
+            let reason = address
+                .reason_path()
+                .map_or(Ok(None), |path| backend.get(&path))?;
+            let reason = reason.and_then(|json| serde_json::from_slice(&json).ok());
+            Ok(Some(Record::from_bytes(bytes).with_copy_reason(reason)))
+        });
+        record.map_err(|error| error.about(address.key()))
     }
 
     /// The addresses whose paths start with `prefix`, in order.
@@ -59,17 +67,6 @@ impl Disk {
             .collect();
         addresses.sort();
         Ok(addresses)
-    }
-
-    /// A write that puts `record` after the key's other set-aside records.
-    pub(crate) fn set_aside(&mut self, key: &Key, record: Record) -> Result<Write> {
-        let taken = self.addresses(&key.aside_prefix())?;
-        let last = taken.last().and_then(Address::set_aside_number);
-        Ok(Write {
-            address: Address::set_aside(key, last.unwrap_or(0).saturating_add(1)),
-            record: Some(record),
-            replaces: Known::Is(None),
-        })
     }
 
     pub(crate) fn commit(&mut self, writes: &[Write]) -> Result<()> {
@@ -85,7 +82,16 @@ impl Disk {
                 Known::Is(Some(record)) => Expected::Value(record.as_bytes()),
             })
         });
-        let mut changes: Vec<_> = changes.collect();
+        let reasons = writes.iter().filter_map(|write| {
+            let reason = write.record.as_ref().and_then(Record::copy_reason);
+            let json = reason.and_then(|reason| serde_json::to_vec(&reason).ok());
+            Some((write.address.reason_path()?, json))
+        });
+        let reasons: Vec<_> = reasons.collect();
+        let reasons = reasons
+            .iter()
+            .map(|(path, json)| Change::new(path, json.as_deref()));
+        let mut changes: Vec<_> = changes.chain(reasons).collect();
         let format = FORMAT.to_string();
         if !self.check_format()? {
             let stamp = Change::put(FORMAT_KEY, format.as_bytes());

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::ledger::{Draft, Feed, FreshWipe, Ledger, Value};
+use super::originals::Original;
 use super::{Owner, Writer};
 use crate::error::{Result, StorageError, StorageErrorKind};
 use crate::{Key, Record};
@@ -19,9 +20,13 @@ impl Writer {
         Ok(())
     }
 
-    pub(crate) fn attach(&self, key: &Key, feed: Arc<dyn Feed>) {
+    pub(crate) fn attach(&self, key: &Key, feed: Arc<dyn Feed>, original: Option<Original>) {
         let mut ledger = self.ledger();
         let entry = ledger.entry(key);
+        // Another thread may have removed the record since it was read.
+        if let Some(original) = original.filter(|_| !entry.was_erased) {
+            entry.watch(original);
+        }
         (entry.is_live, entry.reported) = (true, None);
         let old = entry.feed.replace(feed);
         ledger.discard(old);
@@ -87,7 +92,7 @@ impl Writer {
         let mut ledger = self.ledger();
         let keys: Vec<_> = ledger.entries.keys().cloned().collect();
         for key in &keys {
-            ledger.stage(key, None);
+            ledger.purge(key);
             self.changed(&mut ledger, key);
         }
         ledger.expendable.clear();
@@ -123,18 +128,33 @@ impl Owner {
         self.wipe();
     }
 
-    /// Stores `record` under a key that has no source, or erases any key's record.
-    pub(crate) fn set(self: &Arc<Self>, key: &Key, record: Option<Record>) -> Result<()> {
+    /// Stores `record` under a key that has no source.
+    pub(crate) fn put(
+        self: &Arc<Self>,
+        key: &Key,
+        record: Record,
+        original: Original,
+    ) -> Result<()> {
         if millrace_core::extend::in_batch() {
             self.join_batch(key);
         }
         let mut ledger = self.ledger();
-        if record.is_some() && ledger.entry(key).is_claimed {
+        if ledger.entry(key).is_claimed {
             return Err(key_in_use(key));
         }
-        ledger.stage(key, record.map(Value::Sealed));
+        ledger.entry(key).watch(original);
+        ledger.stage(key, Some(Value::Sealed(record)));
         self.changed(&mut ledger, key);
         Ok(())
+    }
+
+    pub(crate) fn remove(self: &Arc<Self>, key: &Key) {
+        if millrace_core::extend::in_batch() {
+            self.join_batch(key);
+        }
+        let mut ledger = self.ledger();
+        ledger.purge(key);
+        self.changed(&mut ledger, key);
     }
 }
 

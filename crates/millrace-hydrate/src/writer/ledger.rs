@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::disk::Known;
 use super::expendable::Queue;
 use super::link::Link;
+use super::originals::{Backup, Original};
 use super::reply::Reply;
 use crate::error::{Result, StorageError};
 use crate::format::Codec;
@@ -41,6 +42,8 @@ pub(super) struct Fresh {
     pub(super) value: Option<Value>,
     /// The record goes, even if what follows cannot be stored.
     pub(super) erase: bool,
+    /// The app asked for the erasure, so the key's set-aside records go too.
+    pub(super) purge: bool,
     pub(super) link: Option<Link>,
 }
 
@@ -48,6 +51,7 @@ pub(super) struct Fresh {
 pub(super) struct Pending {
     pub(super) value: Option<Value>,
     pub(super) erase: bool,
+    pub(super) purge: bool,
     pub(super) link: Option<Link>,
     /// Why no retry will help.
     pub(super) refusal: Option<StorageError>,
@@ -69,6 +73,9 @@ pub(super) struct Entry {
     pub(super) fresh: Fresh,
     pub(super) pending: Option<Pending>,
     pub(super) stored: Known,
+    /// Records that the next write replaces, and that may need a copy.
+    pub(super) originals: Vec<Original>,
+    pub(super) backups: Vec<Backup>,
     /// What a failed commit may have stored all the same.
     pub(super) doubt: Known,
     /// The last error that the observer was given, so that retries do not repeat it.
@@ -127,7 +134,7 @@ pub(super) struct Ledger {
     pub(super) flushes: Vec<Flush>,
     /// A change that was given up after its source closed, for the next flush to report.
     pub(super) untold: Option<StorageError>,
-    /// A round has committed, but may yet have something to add to `untold`.
+    /// A round has committed, but may yet have something to tell observers or to add to `untold`.
     pub(super) is_answering: bool,
     /// Why the last round's commit failed, if it did.
     pub(super) failure: Option<StorageError>,
@@ -179,6 +186,12 @@ impl Ledger {
         entry.fresh.erase |= value.is_none();
         let old = std::mem::replace(&mut entry.fresh.value, value);
         self.discard(old);
+    }
+
+    /// Erases all that the key holds.
+    pub(super) fn purge(&mut self, key: &Key) {
+        self.stage(key, None);
+        self.entry(key).fresh.purge = true;
     }
 
     pub(super) fn discard(&mut self, item: Option<impl Send + 'static>) {

@@ -1,6 +1,7 @@
 //! Reads that see the changes not yet committed, and edits that bypass them.
 
 use super::Writer;
+use super::aside::Shelf;
 use super::disk::{Disk, Known, Write};
 use super::intake::key_in_use;
 use super::ledger::{Draft, Ledger, Value};
@@ -92,20 +93,21 @@ impl Writer {
 
     /// Moves the record that a claimed key was loaded with out of the way.
     pub(crate) fn set_aside(&self, disk: &mut Disk, key: &Key, record: Record) -> Result<Address> {
-        let aside = disk.set_aside(key, record.clone())?;
-        let address = aside.address.clone();
+        let mut shelf = Shelf::of(disk, [key])?;
+        let address = shelf.add(disk, &self.options.codec, key, record.clone());
+        let mut writes: Vec<_> = shelf.into_writes().collect();
         if self.is_unsettled(key) {
-            disk.commit(&[aside])?;
+            disk.commit(&writes)?;
             let mut ledger = self.ledger();
             ledger.stage(key, None);
             self.changed(&mut ledger, key);
         } else {
-            let removal = Write {
+            writes.push(Write {
                 address: Address::current(key),
                 record: None,
                 replaces: Known::Is(Some(record)),
-            };
-            self.commit_directly(disk, &[aside, removal])?;
+            });
+            self.commit_directly(disk, &writes)?;
         }
         Ok(address)
     }

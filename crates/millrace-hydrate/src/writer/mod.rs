@@ -3,6 +3,7 @@
 //! Locks are taken in this order: `turn`, `disk`, `ledger`. A source's write takes only the last,
 //! which is never held across a call to the back end or to the app.
 
+mod aside;
 mod batch;
 mod capture;
 mod commit;
@@ -13,6 +14,7 @@ mod intake;
 pub(crate) mod ledger;
 mod link;
 pub(crate) mod lookup;
+pub(crate) mod originals;
 mod plan;
 mod reply;
 mod request;

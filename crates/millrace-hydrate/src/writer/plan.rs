@@ -2,10 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::aside::Shelf;
 use super::disk::{Disk, Known, Write};
 use super::ledger::{Ledger, Pending, Value};
 use super::link::Link;
+use super::originals::Backup;
 use crate::error::{Result, StorageError};
+use crate::format::Codec;
 use crate::{Address, Key, Record};
 
 #[derive(Default)]
@@ -17,6 +20,10 @@ pub(super) struct Plan {
     pub(super) stuck: Vec<StorageError>,
     /// Keys that never can be. Whatever of them could be encoded is set aside.
     pub(super) given_up: Vec<(StorageError, Option<Record>)>,
+    /// Copies of records with a field that the app ignores, and where in them it is.
+    pub(super) ignored_fields: Vec<(Address, String)>,
+    backups: Vec<(Key, Backup)>,
+    purges: Vec<Key>,
     wipes: bool,
 }
 
@@ -74,6 +81,12 @@ impl Ledger {
                 }
             } else {
                 plan.finished.push(key.clone());
+                let backups = self.entries[key].backups.iter();
+                plan.backups
+                    .extend(backups.map(|backup| (key.clone(), backup.clone())));
+            }
+            if pending.purge && !self.pending_wipe {
+                plan.purges.push(key.clone());
             }
             let replaces = match pending.erase || self.pending_wipe {
                 true => Known::Unknown,
@@ -109,15 +122,36 @@ impl Plan {
         Ok(())
     }
 
-    pub(super) fn add_set_asides(&mut self, disk: &mut Disk) -> Result<()> {
+    pub(super) fn add_set_asides(&mut self, disk: &mut Disk, codec: &Codec) -> Result<()> {
+        let given_up = self.given_up.iter().filter(|(_, record)| record.is_some());
+        let keys = (given_up.filter_map(|(error, _)| error.key()))
+            .chain(self.backups.iter().map(|(key, _)| key));
+        let keys: Vec<_> = keys.chain(&self.purges).collect();
+        let mut shelf = Shelf::of(disk, keys.iter().copied())?;
+        match self.wipes {
+            true => keys.iter().for_each(|key| shelf.remove_all(key)),
+            false => self.purges.iter().for_each(|key| shelf.remove_all(key)),
+        }
+        for (key, backup) in self.backups.drain(..) {
+            let address = shelf.add(disk, codec, &key, backup.record);
+            let is_told = self
+                .ignored_fields
+                .last()
+                .is_some_and(|(told, _)| *told == address);
+            (self.ignored_fields).extend(
+                backup
+                    .ignored_in
+                    .filter(|_| !is_told)
+                    .map(|place| (address, place)),
+            );
+        }
         for (error, record) in &mut self.given_up {
             if let (Some(key), Some(record)) = (error.key(), record.take()) {
-                let write = disk.set_aside(key, record)?;
-                *error =
-                    (error.clone()).and(format!("Its last state is kept as {}", write.address));
-                self.writes.push(write);
+                let address = shelf.add(disk, codec, key, record);
+                *error = (error.clone()).and(format!("Its last state is kept as {address}"));
             }
         }
+        self.writes.extend(shelf.into_writes());
         Ok(())
     }
 }

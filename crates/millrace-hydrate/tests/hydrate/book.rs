@@ -2,10 +2,11 @@
 
 use millrace_core::{BoxError, Source, batch};
 use millrace_hydrate::{Hydrate, Key, MemoryBackend, Slot, Storage};
-use millrace_state::Cubit;
+use millrace_state::{Bloc, Cubit};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::reading::Adder;
 use crate::support::{fresh, stored};
 
 #[cfg(feature = "sled")]
@@ -79,6 +80,21 @@ fn a_search_keeps_its_last_query() -> Result<(), BoxError> {
         stored(&disk, Key::new("search").with_id(7)),
         Some("done".to_owned())
     );
+    Ok(())
+}
+
+#[tokio::test]
+async fn queued_events_are_drained_before_a_flush() -> Result<(), BoxError> {
+    let (disk, storage) = fresh();
+    let total = Adder.start(0).hydrate(&storage, "total")?;
+    // ANCHOR: drain
+    for amount in [1, 2, 3] {
+        total.add(amount); // Only queued.
+    }
+    total.drain().await; // Now they have changed the state.
+    storage.flush().await?; // Now that is durable.
+    // ANCHOR_END: drain
+    assert_eq!(stored(&disk, "total"), Some(6));
     Ok(())
 }
 

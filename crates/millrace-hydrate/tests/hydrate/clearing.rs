@@ -105,7 +105,7 @@ fn an_expendable_record_waits_for_the_clear_that_came_before_it() {
     let pages = Expendable::open(&storage, "pages", 1, |_, _| {}).unwrap();
     batch(|| {
         storage.clear();
-        pages.put(1, pages.seal(1, &7).unwrap());
+        pages.put(1, pages.seal(1, &7, PartialEq::eq).unwrap());
         thread::scope(|scope| drop(scope.spawn(|| storage.flush_blocking())));
     });
     flush_however_long_it_takes(&storage);

@@ -292,7 +292,7 @@ fn expendable_records_do_not_take_the_last_of_a_disk() {
         let pages = millrace_hydrate::extend::Expendable::open(&storage, "pages", 1, |_, _| {});
         let (pages, page) = (pages.unwrap(), "x".repeat(100_000));
         for number in 0..100 {
-            pages.put(number, pages.seal(number, &page).unwrap());
+            pages.put(number, pages.seal(number, &page, PartialEq::eq).unwrap());
             storage.put("draft", &number).unwrap();
             storage.flush_blocking().unwrap();
         }

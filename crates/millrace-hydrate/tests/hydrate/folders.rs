@@ -293,7 +293,7 @@ fn a_lost_file_is_an_error_to_read_but_does_not_stop_its_live_source() {
     fs::remove_dir_all(&large).unwrap();
     assert_fails(
         storage.get::<String>("text"),
-        Kind::Backend,
+        Kind::Corrupt,
         &["\"text\"", "cannot read"],
     );
     text.emit("y".repeat(10_000));

@@ -5,6 +5,7 @@ mod batches;
 mod book;
 mod clearing;
 mod conflicts;
+mod copies;
 #[cfg(feature = "sled")]
 mod crashes;
 #[cfg(feature = "encrypt")]

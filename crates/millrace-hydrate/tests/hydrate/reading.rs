@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-struct Adder;
+pub(crate) struct Adder;
 
 impl Bloc for Adder {
     type Event = i32;

@@ -1,8 +1,9 @@
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use millrace_core::Source;
 use millrace_hydrate::StorageErrorKind as Kind;
-use millrace_hydrate::{Address, Hydrate, Key, Record, Slot};
+use millrace_hydrate::{Address, Hydrate, Key, MemoryBackend, Record, Slot};
 use millrace_state::{ChangeNotifier, Cubit};
 use serde_json::json;
 
@@ -55,6 +56,7 @@ fn a_slot_that_cannot_work_is_refused() {
     let slots = [
         (Slot::new(""), "the key is empty"),
         (Slot::new("a").id("x".repeat(3000)), "the limit is 2048"),
+        (Slot::new("a").migrate(1, Ok), "add `.version(2)`"),
         (Slot::new("a").version(0), "versions start at 1"),
         (Slot::new("a").version(2).migrate(2, Ok), "can never run"),
         (
@@ -189,4 +191,35 @@ fn a_projection_that_panics_is_reported_and_spares_the_writer() {
     list.emit(vec![7]);
     storage.flush_blocking().unwrap();
     assert_eq!(stored(&disk, "first"), Some(7));
+}
+
+#[test]
+fn a_misfit_is_told_by_its_path_with_no_stored_key_and_with_the_right_remedy() {
+    #[derive(Debug, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    enum Book {
+        Open { _pages: HashMap<String, Vec<Page>> },
+    }
+    #[derive(Debug, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Page {
+        _cents: u8,
+    }
+    let with = |page| json!({"Open": {"_pages": {"hunter2": [{"_cents": 1}, page]}}});
+    for (state, place) in [
+        (
+            with(json!({"_cents": "hunter2"})),
+            "u8 at `state.Open._pages[..][1]._cents`",
+        ),
+        (with(json!({})), "`_cents` at `state.Open._pages[..][1]`"),
+        (with(json!({"hunter2": 1})), "at `state.Open._pages[..][1]"),
+        (json!({"hunter2": 1}), "unknown variant"),
+    ] {
+        let storage = open(&MemoryBackend::new().with_record("book", 1, state));
+        let migrated = storage.get::<Book>(Slot::new("book").version(2).migrate(1, Ok));
+        let migrated = assert_fails(migrated, Kind::Migration, &[place, "Fix the step"]);
+        let plain = assert_fails(storage.get::<Book>("book"), Kind::Shape, &[place, "raise"]);
+        assert!(!migrated.contains("raise"), "{migrated}");
+        assert!(!(migrated + &plain).contains("hunter2"), "{plain}");
+    }
 }

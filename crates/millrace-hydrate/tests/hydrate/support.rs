@@ -67,6 +67,11 @@ impl Reports {
         (reports.clone(), observe_thread(reports))
     }
 
+    pub(crate) fn messages(&self) -> Vec<String> {
+        let errors = self.0.lock().unwrap();
+        errors.iter().map(StorageError::to_string).collect()
+    }
+
     pub(crate) fn kinds(&self) -> Vec<StorageErrorKind> {
         self.0
             .lock()

@@ -48,7 +48,18 @@ impl<T: Source> Flow<T> {
     }
 
     /// Like [`with_storage`](Self::with_storage), over the records of `disk` and with `options`.
-    /// To test a migration, give it the [`disk`](Self::disk) of a flow of the older version.
+    ///
+    /// ```
+    /// # use millrace_hydrate::{Hydrate, MemoryBackend, Slot, Storage, serde_json::json};
+    /// # use millrace_state::Cubit;
+    /// # use millrace_test::*;
+    /// let old = MemoryBackend::new().with_record("volume", 1, json!(8));
+    /// let flow = Flow::on_disk(&old, Storage::options(), |storage| {
+    ///     let slot = Slot::new("volume").version(2).migrate(1, |both| Ok(json!([both, both])));
+    ///     Cubit::new([5, 5]).hydrate(storage, slot)
+    /// });
+    /// flow.expect_now([8, 8]);
+    /// ```
     ///
     /// # Panics
     ///

@@ -1,4 +1,5 @@
-use millrace_hydrate::{Hydrate, Slot, Storage};
+use millrace_hydrate::serde_json::json;
+use millrace_hydrate::{Hydrate, MemoryBackend, Slot, Storage};
 
 use crate::support::*;
 
@@ -123,3 +124,18 @@ fn restarting_without_storage_says_what_to_do() {
         Flow::new(|| Cubit::new(0)).restart()
     });
 }
+
+fn open_todos(storage: &Storage) -> Result<Cubit<Vec<String>>, millrace_hydrate::StorageError> {
+    let slot = Slot::new("todos").version(2);
+    Cubit::new(Vec::new()).hydrate(storage, slot.migrate(1, |todo| Ok(json!([todo]))))
+}
+
+// ANCHOR: migration
+#[test]
+fn the_one_todo_of_version_1_becomes_a_list() {
+    let old = MemoryBackend::new().with_record("todos", 1, json!("milk"));
+    let mut flow = Flow::on_disk(&old, Storage::options(), open_todos);
+    flow.restart();
+    flow.expect_now(vec!["milk".to_owned()]);
+}
+// ANCHOR_END: migration
