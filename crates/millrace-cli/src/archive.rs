@@ -5,10 +5,12 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use millrace_core::extend::{Fault, decode_text, line_after};
-use millrace_hydrate::{Address, Record, StorageErrorKind, StorageOptions};
+use millrace_hydrate::{Address, CopyReason, Record, StorageErrorKind, StorageOptions};
 use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
+
+use crate::layout::{compact, pretty};
 
 const FORMAT: u32 = 1;
 
@@ -45,6 +47,8 @@ struct Item {
     #[serde(default, deserialize_with = "whole_number")]
     #[serde(skip_serializing_if = "Option::is_none")]
     set_aside: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    copy: Option<CopyReason>,
     #[serde(default, deserialize_with = "whole_number")]
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u32>,
@@ -81,6 +85,7 @@ impl Item {
             key: address.key().name().to_owned(),
             id: address.key().id().map(str::to_owned),
             set_aside: address.set_aside_number(),
+            copy: record.copy_reason(),
             version: record.version().ok(),
             state: json.and_then(|json| RawValue::from_string(json).ok()),
             bytes: None,
@@ -104,6 +109,9 @@ impl Item {
             .validate()
             .map_err(|error| error.to_string())?;
         let cause = match (self.version, &self.state, &self.bytes) {
+            _ if self.copy.is_some() && self.set_aside.is_none() => {
+                "its \"copy\" needs \"set_aside\": remove it to make the record current".to_owned()
+            }
             (Some(0), Some(_), None) => "its version is 0, but versions start at 1".to_owned(),
             (Some(version), Some(state), None) => {
                 let json = compact(state.get()).ok_or_else(|| {
@@ -130,31 +138,18 @@ impl Item {
     }
 }
 
-/// Valid JSON as an app would store it, however an editor has spaced or escaped it.
-fn compact(mut json: &str) -> Option<String> {
-    let mut output = String::with_capacity(json.len());
-    loop {
-        let (between, rest) = json.split_at(json.find('"').unwrap_or(json.len()));
-        output.extend(between.split_ascii_whitespace());
-        let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<String>();
-        let Some(string) = strings.next() else {
-            return Some(output);
-        };
-        output.push_str(&serde_json::to_string(&string.ok()?).ok()?);
-        json = &rest[strings.byte_offset()..];
-    }
-}
-
-/// Writes a record a line, so that exports diff well and an error's line finds its record.
+/// Unless it `is_pretty`, writes a record a line, so that an error's line finds its record.
 pub(crate) fn write(
     records: impl Iterator<Item = (Address, Record)>,
     options: &StorageOptions,
+    is_pretty: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     write!(out, "{{\n  \"millrace\": {FORMAT},\n  \"records\": [")?;
     for (index, (address, record)) in records.enumerate() {
         write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        serde_json::to_writer(&mut *out, &Item::new(&address, &record, options))?;
+        let item = serde_json::to_string(&Item::new(&address, &record, options))?;
+        write!(out, "{}", if is_pretty { pretty(&item, 2) } else { item })?;
     }
     writeln!(out, "\n  ]\n}}")
 }
@@ -195,7 +190,8 @@ fn parse(text: &str, options: &StorageOptions) -> Result<BTreeMap<Address, Recor
         let item: Item = from_part(before, part.get())?;
         let record = item
             .record(options)
-            .map_err(|cause| Fault::after(before, cause))?;
+            .map_err(|cause| Fault::after(before, cause))?
+            .with_copy_reason(item.copy);
         if let Some((first, _)) = found.insert(item.address(), (before, record)) {
             let (address, line) = (item.address(), line_after(first));
             let cause = format!("record {address} is already on line {line}: keep one of the two");

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use millrace_hydrate::{Address, Key, Record, SledBackend, Storage, StorageError, StorageOptions};
 
-use crate::{Result, archive};
+use crate::{Result, archive, layout};
 
 pub(crate) struct Tool {
     storage: Storage,
@@ -27,7 +27,7 @@ impl Tool {
     }
 
     pub(crate) fn list(&self, out: &mut dyn Write) -> Result<()> {
-        writeln!(out, "KEY\tID\tSET ASIDE\tVERSION\tBYTES\tSTATUS")?;
+        writeln!(out, "KEY\tID\tSET ASIDE\tVERSION\tBYTES\tSTATUS\tCOPY")?;
         for address in self.storage.addresses()? {
             let record = self.storage.record(&address).ok().flatten();
             let version = record.as_ref().and_then(|record| record.version().ok());
@@ -36,6 +36,8 @@ impl Tool {
                 _ if version.is_some() => "intact",
                 _ => "unreadable",
             };
+            let reason = serde_json::to_value(record.as_ref().and_then(Record::copy_reason))?;
+            let reason = reason.as_str().unwrap_or("-");
             let columns = [
                 Some(cell(address.key().name())),
                 address.key().id().map(cell),
@@ -44,27 +46,29 @@ impl Tool {
                 record.map(|record| record.as_bytes().len().to_string()),
             ];
             let columns = columns.map(|column| column.unwrap_or_else(|| "-".to_owned()));
-            writeln!(out, "{}\t{status}", columns.join("\t"))?;
+            writeln!(out, "{}\t{status}\t{reason}", columns.join("\t"))?;
         }
         Ok(())
     }
 
-    pub(crate) fn get(&self, address: &Address, raw: bool, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn get_raw(&self, address: &Address, out: &mut dyn Write) -> Result<()> {
+        Ok(out.write_all(self.find(address)?.as_bytes())?)
+    }
+
+    pub(crate) fn get(&self, address: &Address, pretty: bool, out: &mut dyn Write) -> Result<()> {
         let record = self.find(address)?;
-        if raw {
-            return Ok(out.write_all(record.as_bytes())?);
-        }
         if record.is_encrypted() {
             return Err(format!("record {address} is encrypted: only its app can read it").into());
         }
         match record.to_json(address.key(), &self.options) {
+            Ok(json) if pretty => Ok(writeln!(out, "{}", layout::pretty(&json, 0))?),
             Ok(json) => Ok(writeln!(out, "{json}")?),
             Err(error) => Err(format!("{error}. --raw prints its bytes").into()),
         }
     }
 
     /// One record that the disk cannot give back does not stop the rest from being saved.
-    pub(crate) fn export(&self, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn export(&self, pretty: bool, out: &mut dyn Write) -> Result<()> {
         let mut failures = Vec::new();
         let records = self.storage.addresses()?.into_iter().filter_map(|address| {
             let record = self
@@ -73,7 +77,7 @@ impl Tool {
                 .map_err(|error| failures.push(error));
             Some((address, record.ok()??))
         });
-        archive::write(records, &self.options, out)?;
+        archive::write(records, &self.options, pretty, out)?;
         match &failures[..] {
             [] => Ok(()),
             [first, ..] => {
@@ -97,9 +101,12 @@ impl Tool {
         let mut taken: BTreeSet<_> = existing.iter().chain(records.keys()).cloned().collect();
         for (mut address, record) in records {
             // A set-aside record is the only copy of its bytes, so a merge never writes over one.
-            if !replace && address.set_aside_number().is_some() && existing.contains(&address) {
-                address = (self.twin(&existing, address.key(), &record))
-                    .unwrap_or_else(|| take_free_number(&mut taken, address.key()));
+            if !replace && address.set_aside_number().is_some() {
+                if let Some(twin) = self.twin(&existing, address.key(), &record) {
+                    address = twin;
+                } else if existing.binary_search(&address).is_ok() {
+                    address = take_free_number(&mut taken, address.key());
+                }
             }
             edits.insert(address, Some(record));
         }
@@ -107,13 +114,27 @@ impl Tool {
         Ok(writeln!(out, "imported {}", count(imported))?)
     }
 
-    pub(crate) fn remove(&self, address: &Address, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn remove(&self, address: &Address, all: bool, out: &mut dyn Write) -> Result<()> {
         // Not `find`: a record that cannot be read can still be removed.
-        if !self.storage.addresses()?.contains(address) {
+        let (addresses, key) = (self.storage.addresses()?, address.key());
+        let (doomed, left): (Vec<_>, Vec<_>) =
+            of_key(&addresses, key).partition(|at| all || *at == address);
+        if doomed.is_empty() {
             return Err(self.missing(address).into());
         }
-        self.storage.rewrite([(address.clone(), None)])?;
-        Ok(writeln!(out, "removed {address}")?)
+        self.storage
+            .rewrite(doomed.iter().map(|&at| (at.clone(), None)))?;
+        for address in doomed {
+            writeln!(out, "removed {address}")?;
+        }
+        if address.set_aside_number().is_none() && !left.is_empty() {
+            let left = count(left.len());
+            writeln!(
+                out,
+                "{key} still has {left} set aside: --all removes those too"
+            )?;
+        }
+        Ok(())
     }
 
     pub(crate) fn recover(&self, address: &Address, out: &mut dyn Write) -> Result<()> {
@@ -167,9 +188,9 @@ impl Tool {
 
     /// Where the key already has these very bytes set aside.
     fn twin(&self, existing: &[Address], key: &Key, record: &Record) -> Option<Address> {
-        let is_sibling = |at: &&Address| at.key() == key && at.set_aside_number().is_some();
+        let is_aside = |at: &&Address| at.set_aside_number().is_some();
         let holds = |at: &&Address| self.storage.record(at).ok().flatten().as_ref() == Some(record);
-        existing.iter().filter(is_sibling).find(holds).cloned()
+        of_key(existing, key).filter(is_aside).find(holds).cloned()
     }
 
     fn find(&self, address: &Address) -> Result<Record> {
@@ -188,6 +209,14 @@ impl Tool {
         };
         format!("there is no record {address}: {remedy}")
     }
+}
+
+/// `addresses` are in order.
+fn of_key<'a>(addresses: &'a [Address], key: &Key) -> impl Iterator<Item = &'a Address> {
+    let start = addresses.partition_point(|at| at.key() < key);
+    addresses[start..]
+        .iter()
+        .take_while(move |at| at.key() == key)
 }
 
 fn take_free_number(taken: &mut BTreeSet<Address>, key: &Key) -> Address {

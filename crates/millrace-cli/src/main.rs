@@ -2,6 +2,8 @@
 
 mod archive;
 mod commands;
+mod layout;
+mod live;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -9,7 +11,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use millrace_hydrate::{Address, Key, Storage};
+use millrace_hydrate::{Address, Key, Storage, StorageError, StorageErrorKind, StorageOptions};
 
 use commands::Tool;
 
@@ -17,7 +19,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// Lists, reads, exports, imports and checks the state that a Millrace app has stored.
 ///
-/// DIR is the folder that the app gives to Storage::open. Close the app first.
+/// DIR is the folder that the app gives to Storage::open. Close the app first, or read with --live.
 #[derive(Parser)]
 #[command(name = "millrace", version)]
 struct Cli {
@@ -34,7 +36,12 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// List every record, those set aside too
-    List(Store),
+    List {
+        #[command(flatten)]
+        store: Store,
+        #[command(flatten)]
+        access: Access,
+    },
     /// Print one record's state as JSON
     Get {
         #[command(flatten)]
@@ -42,9 +49,22 @@ enum Command {
         /// Print the stored bytes instead, even if they are damaged
         #[arg(long)]
         raw: bool,
+        /// Indent the JSON
+        #[arg(long, conflicts_with = "raw")]
+        pretty: bool,
+        #[command(flatten)]
+        access: Access,
     },
     /// Print every record as JSON that `import` restores exactly
-    Export(Store),
+    Export {
+        #[command(flatten)]
+        store: Store,
+        #[command(flatten)]
+        access: Access,
+        /// Indent the JSON, for reading and editing
+        #[arg(long)]
+        pretty: bool,
+    },
     /// Store the records of an export, all or none, in a new or existing store
     Import {
         #[command(flatten)]
@@ -56,18 +76,57 @@ enum Command {
         replace: bool,
     },
     /// Delete one record
-    Remove(Target),
+    Remove {
+        #[command(flatten)]
+        target: Target,
+        /// Delete the key's set-aside records too
+        #[arg(long, conflicts_with = "set_aside")]
+        all: bool,
+    },
     /// Swap a set-aside record with its key's current one
     #[command(mut_arg("set_aside", |arg| arg.required(true)))]
     Recover(Target),
     /// Read every record, and fail if a current one is damaged
-    Check(Store),
+    Check {
+        #[command(flatten)]
+        store: Store,
+        #[command(flatten)]
+        access: Access,
+    },
 }
 
 #[derive(Args)]
 struct Store {
     /// The store's folder
     dir: PathBuf,
+}
+
+#[derive(Args)]
+struct Access {
+    /// Read a temporary copy of the store, so that the app can go on running
+    #[arg(long)]
+    live: bool,
+}
+
+impl Access {
+    fn read(
+        &self,
+        store: &Store,
+        options: StorageOptions,
+        show: impl FnOnce(&Tool) -> Result<()>,
+    ) -> Result<()> {
+        let copy = self.live.then(|| live::copy_of(&store.dir)).transpose()?;
+        let folder = copy.as_ref().map_or(&*store.dir, |copy| copy.path());
+        let tool = Tool::open_existing(folder, options).map_err(|error| {
+            match error.downcast_ref().map(StorageError::kind) {
+                Some(StorageErrorKind::Locked) => {
+                    format!("{error}. --live reads it meanwhile").into()
+                }
+                _ => error,
+            }
+        })?;
+        show(&tool)
+    }
 }
 
 #[derive(Args)]
@@ -101,7 +160,7 @@ fn address(name: &str, id: Option<&str>, set_aside: Option<u32>) -> Address {
 fn main() -> ExitCode {
     let mut out = BufWriter::new(io::stdout().lock());
     let cli = Cli::parse();
-    let only_shows = matches!(cli.command, Command::List(_) | Command::Get { .. });
+    let only_shows = matches!(cli.command, Command::List { .. } | Command::Get { .. });
     let outcome = run(cli, &mut out);
     let flushed = out.flush().map_err(Into::into);
     let Err(error) = outcome.and(flushed) else {
@@ -126,9 +185,21 @@ fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
     }
     let open = |store: &Store| Tool::open_existing(&store.dir, options.clone());
     match &cli.command {
-        Command::List(store) => open(store)?.list(out),
-        Command::Get { target, raw } => open(&target.store)?.get(&target.address(), *raw, out),
-        Command::Export(store) => open(store)?.export(out),
+        Command::List { store, access } => access.read(store, options, |tool| tool.list(out)),
+        Command::Get {
+            target,
+            raw,
+            pretty,
+            access,
+        } => access.read(&target.store, options, |tool| match raw {
+            true => tool.get_raw(&target.address(), out),
+            false => tool.get(&target.address(), *pretty, out),
+        }),
+        Command::Export {
+            store,
+            access,
+            pretty,
+        } => access.read(store, options, |tool| tool.export(*pretty, out)),
         Command::Import {
             store,
             file,
@@ -138,8 +209,10 @@ fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
             let records = archive::read(file, &options)?;
             Tool::open_or_create(&store.dir, options)?.import(records, *replace, out)
         }
-        Command::Remove(target) => open(&target.store)?.remove(&target.address(), out),
+        Command::Remove { target, all } => {
+            open(&target.store)?.remove(&target.address(), *all, out)
+        }
         Command::Recover(target) => open(&target.store)?.recover(&target.address(), out),
-        Command::Check(store) => open(store)?.check(out),
+        Command::Check { store, access } => access.read(store, options, |tool| tool.check(out)),
     }
 }

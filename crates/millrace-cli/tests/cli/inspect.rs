@@ -4,13 +4,13 @@ use crate::{Desk, WIDE, samples};
 
 #[test]
 fn list_shows_every_record_on_a_line_of_its_own() {
-    let expected = "KEY\tID\tSET ASIDE\tVERSION\tBYTES\tSTATUS\n\
-                    \"a\\tb\"\t-\t-\t1\t18\tintact\n\
-                    spaced\t-\t-\t1\t20\tintact\n\
-                    todos\t-\t-\t2\t52\tintact\n\
-                    todos\t-\t1\t-\t4\tunreadable\n\
-                    todos\t-\t2\t1\t16\tintact\n\
-                    user/é\t7\t-\t1\t77\tintact\n";
+    let expected = "KEY\tID\tSET ASIDE\tVERSION\tBYTES\tSTATUS\tCOPY\n\
+                    \"a\\tb\"\t-\t-\t1\t18\tintact\t-\n\
+                    spaced\t-\t-\t1\t20\tintact\t-\n\
+                    todos\t-\t-\t2\t52\tintact\t-\n\
+                    todos\t-\t1\t-\t4\tunreadable\t-\n\
+                    todos\t-\t2\t1\t16\tintact\t-\n\
+                    user/é\t7\t-\t1\t77\tintact\t-\n";
     assert_eq!(Desk::with_store(&samples()).ok("list store"), expected);
 }
 
@@ -119,7 +119,7 @@ fn an_encrypted_record_is_checked_and_carried_over_but_not_shown() {
     let record = Record::from_bytes(hex::decode(include_str!("encrypted.hex").trim()).unwrap());
     let records = [(Address::current("token"), record)];
     let desk = Desk::with_store(&records);
-    assert!(desk.ok("list store").ends_with("\tencrypted\n"));
+    assert!(desk.ok("list store").ends_with("\tencrypted\t-\n"));
     assert!(desk.ok("check store").contains("1 of them encrypted"));
     desk.fails("get store token", "is encrypted");
     desk.save("all.json", desk.ok("export store"));
@@ -141,4 +141,43 @@ fn a_reader_that_leaves_early_fails_an_export_but_not_a_listing() {
             .output();
         assert_eq!(ended.unwrap().status.success(), succeeds, "{command}");
     }
+}
+
+#[test]
+fn pretty_output_changes_only_the_spacing() {
+    let state = serde_json::json!({"a": [[], {}, [1, {"b\\": "\"[,: "}]], "c": null});
+    let mut records = samples();
+    records.push((
+        Address::current("zoo"),
+        Record::from_json(1, &state.to_string()),
+    ));
+    let desk = Desk::with_store(&records);
+    assert_eq!(desk.ok("get store zoo --pretty"), format!("{state:#}\n"));
+    let wide = desk.ok("get store user/é --id 7 --pretty");
+    assert_eq!(wide.split_whitespace().collect::<String>(), WIDE);
+
+    let export = desk.ok("export store --pretty");
+    assert!(export.contains("\n        \"c\": null\n"), "{export}");
+    desk.save("all.json", export);
+    desk.ok("import copy all.json");
+    assert_eq!(desk.records("copy"), records);
+}
+
+#[test]
+fn a_running_apps_store_can_be_read_but_not_changed() {
+    let desk = Desk::with_store(&samples());
+    let app = Storage::open(desk.path("store")).unwrap();
+    desk.fails("list store", "--live");
+    for text in ["small".to_owned(), "large".repeat(5_000)] {
+        app.put("draft", &text).unwrap();
+        app.flush_blocking().unwrap();
+        assert_eq!(desk.ok("get store draft --live"), format!("{text:?}\n"));
+    }
+    assert_eq!(desk.run("remove store draft --live").0, Some(2));
+    desk.fails("list missing --live", "there is no Millrace store in");
+
+    let commands = ["list store", "export store", "check store"];
+    let live = commands.map(|command| desk.ok(&format!("{command} --live")));
+    drop(app);
+    assert_eq!(live, commands.map(|command| desk.ok(command)));
 }

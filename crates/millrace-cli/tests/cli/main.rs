@@ -1,5 +1,6 @@
 //! The `millrace` command, run as users run it.
 
+mod copies;
 mod import;
 mod inspect;
 
