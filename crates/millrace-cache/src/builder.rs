@@ -13,6 +13,7 @@ use crate::shared::{Shared, Weigher};
 use crate::{Cache, Disk};
 
 const DEFAULT_ENTRIES: usize = 1_000;
+const DEFAULT_PATIENCE: Duration = Duration::from_secs(30);
 
 /// A cache's limits. Start with [`Cache::builder`], and finish with `build` or `open`.
 ///
@@ -31,6 +32,7 @@ pub struct CacheBuilder<K, V, E> {
     max_bytes: Option<usize>,
     weigher: Option<Weigher<K, V>>,
     ttl: Option<Duration>,
+    patience: Duration,
     error: PhantomData<fn() -> E>,
 }
 
@@ -46,6 +48,7 @@ where
             max_bytes: None,
             weigher: None,
             ttl: None,
+            patience: DEFAULT_PATIENCE,
             error: PhantomData,
         }
     }
@@ -72,6 +75,15 @@ where
     /// not prolong that. By default nothing expires.
     pub fn ttl(mut self, time_to_live: Duration) -> Self {
         self.ttl = Some(time_to_live);
+        self
+    }
+
+    /// How long a fetch is relied on, 30 s by default; a tenth of that if all its callers have left.
+    ///
+    /// After that it may have hung, so the next caller starts its own fetch beside it. The first
+    /// value to come answers everyone, and the other fetch is dropped.
+    pub fn patience(mut self, patience: Duration) -> Self {
+        self.patience = patience;
         self
     }
 
@@ -105,7 +117,7 @@ where
             entries: self.max_entries.unwrap_or(by_default),
             bytes: self.max_bytes.unwrap_or(usize::MAX),
         };
-        Shared::new(limits, self.ttl, self.weigher)
+        Shared::new(limits, self.ttl, self.patience, self.weigher)
     }
 }
 
@@ -115,6 +127,7 @@ impl<K, V, E> fmt::Debug for CacheBuilder<K, V, E> {
             .field("max_entries", &self.max_entries)
             .field("max_bytes", &self.max_bytes)
             .field("ttl", &self.ttl)
+            .field("patience", &self.patience)
             .finish()
     }
 }

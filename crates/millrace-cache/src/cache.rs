@@ -66,7 +66,8 @@ where
     /// The fresh value from memory, or else from disk, or else from a fetch.
     ///
     /// If the key is being fetched already, this waits for that fetch and does not call `fetch`.
-    /// A fetch has no time limit but the one that you put inside it.
+    /// But one that has outlasted the cache's [`patience`](CacheBuilder::patience) is not relied on.
+    /// A wait has no time limit but the one that you put around it, or inside the fetch.
     ///
     /// # Errors
     ///
@@ -75,13 +76,13 @@ where
     /// # Panics
     ///
     /// If this call's own fetch does; others that waited for it then try their own. And if a fetch
-    /// asks for the key that it is fetching, which would never end.
+    /// asks for the key that it is fetching, even by way of another key's, which would never end.
     ///
     /// # Cancel safety
     ///
     /// The fetch is a tokio task, so it goes on without its callers and its value is cached. It
-    /// ends early only with the cache or its runtime. Where there is no runtime, it runs in its
-    /// first caller, and if that is cancelled the next starts again.
+    /// ends early with the cache or its runtime, or once its value is of no use to anyone. Where
+    /// there is no runtime, it runs in its first caller, and if that is cancelled the next starts again.
     pub async fn get_or_fetch<Q, Fetch>(
         &self,
         key: &Q,
@@ -108,6 +109,9 @@ where
 
     /// Like [`get_or_fetch`](Self::get_or_fetch), but fetches even if there is a fresh value. That
     /// value is served meanwhile, and stays if the fetch fails.
+    ///
+    /// It shares a fetch that is in flight. If that may be from before a change that you have made
+    /// on the server, [`invalidate`](Self::invalidate) the key first.
     ///
     /// # Errors
     ///

@@ -20,6 +20,10 @@ impl Tick {
     pub(crate) fn now() -> Self {
         Self(since_origin(tokio::time::Instant::now().into_std()))
     }
+
+    pub(crate) fn since(self, earlier: Self) -> Duration {
+        Duration::from_millis((self.0 - earlier.0).max(0).unsigned_abs())
+    }
 }
 
 /// A time on one cache's [`Clock`].

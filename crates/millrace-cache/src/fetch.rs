@@ -1,16 +1,16 @@
-//! One fetch for each key, however many ask. Its first caller leads it, and the rest join.
+//! One fetch for each key, however many ask. A caller that starts one leads it, and the rest join.
 
 use std::hash::Hash;
 use std::panic::resume_unwind;
 use std::pin::{Pin, pin};
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, Weak};
 
 use futures::future::{Either, select};
 use tokio::runtime::Handle;
-use tokio::sync::{SetOnce, oneshot, watch};
-use tokio::task;
+use tokio::sync::{oneshot, watch};
 
 use crate::clock::Tick;
+use crate::flight::{Flight, Flying, Seat};
 use crate::layers::Layers;
 use crate::shared::Shared;
 
@@ -20,17 +20,11 @@ pub(crate) enum Reason {
     Refresh,
 }
 
-/// A fetch in flight. Its value is cached only if it is still the key's flight when it ends.
-pub(crate) struct Flight<V, E> {
-    /// `None` if the fetch panicked or was dropped.
-    answer: SetOnce<Option<Result<Arc<V>, E>>>,
-    task: OnceLock<task::Id>,
-}
-
 enum Role<V, E> {
     Served(Arc<V>),
-    Joins(Arc<Flight<V, E>>),
-    Leads(Arc<Flight<V, E>>),
+    Joins(Seat<V, E>),
+    /// With the number of its fetch.
+    Leads(Seat<V, E>, u64),
 }
 
 impl<K, V, E> Shared<K, V, E>
@@ -49,15 +43,16 @@ where
         Fetch: Future<Output = Result<V, E>> + Send + 'static,
     {
         let mut has_missed = false;
-        let flight = loop {
+        let (seat, number) = loop {
             let role = self.change(|layers| layers.role(&key, reason, has_missed));
             has_missed = true;
             match role {
                 Role::Served(value) => return Ok(V::clone(&value)),
-                Role::Leads(flight) => break flight,
-                Role::Joins(flight) => {
-                    if let Some(answer) = flight.join().await {
-                        return answer;
+                Role::Leads(seat, number) => break (seat, number),
+                Role::Joins(seat) => {
+                    seat.flight.assert_is_outside();
+                    if let Some(answer) = seat.flight.answer.wait().await.clone() {
+                        return answer.map(Arc::unwrap_or_clone);
                     }
                 }
             }
@@ -65,11 +60,13 @@ where
         let lead = Lead {
             shared: Arc::downgrade(self),
             key,
-            flight,
+            flight: seat.flight.clone(),
+            number,
+            has_ended: false,
         };
-        let fetch = Box::pin(fetch());
+        let fetch = Box::pin(seat.flight.enclose(fetch()));
         match Handle::try_current() {
-            Ok(runtime) => lead.spawn(&runtime, fetch, self.alive.subscribe()).await,
+            Ok(runtime) => lead.spawn(&runtime, fetch, seat.interest.subscribe()).await,
             Err(_) => lead.run(fetch).await,
         }
     }
@@ -90,36 +87,20 @@ where
             }
             self.counts.misses += u64::from(!has_missed);
         }
-        if let Some(flight) = self.flights.get(key) {
-            return Role::Joins(flight.clone());
-        }
-        let flight = Arc::new(Flight {
-            answer: SetOnce::new(),
-            task: OnceLock::new(),
-        });
-        self.flights.insert(key.clone(), flight.clone());
+        let now = Tick::now();
+        let flying = match self.flights.get_mut(key) {
+            Some(flying) if !flying.has_stalled(now, self.patience) => {
+                return Role::Joins(flying.seat());
+            }
+            Some(flying) => flying,
+            None => self.flights.entry(key.clone()).or_insert(Flying::new(now)),
+        };
         self.counts.fetches += 1;
-        Role::Leads(flight)
-    }
-
-    fn is_flying(&self, key: &K, flight: &Arc<Flight<V, E>>) -> bool {
-        (self.flights.get(key)).is_some_and(|current| Arc::ptr_eq(current, flight))
+        Role::Leads(flying.seat(), flying.add_fetch(now))
     }
 }
 
-impl<V: Clone, E: Clone> Flight<V, E> {
-    async fn join(&self) -> Option<Result<V, E>> {
-        assert!(
-            task::try_id().is_none_or(|this| self.task.get() != Some(&this)),
-            "a cache's fetch asked the cache for the key that it is fetching, and would wait for \
-             itself. Inside a fetch, call the service directly."
-        );
-        let answer = self.answer.wait().await.clone()?;
-        Some(answer.map(Arc::unwrap_or_clone))
-    }
-}
-
-/// The duty to end a flight. If it is dropped instead, those who joined start again.
+/// The duty to see a fetch through. If the latest is dropped instead, those who joined start again.
 struct Lead<K, V, E>
 where
     K: Clone + Eq + Hash + Send + Sync + 'static,
@@ -129,6 +110,8 @@ where
     shared: Weak<Shared<K, V, E>>,
     key: K,
     flight: Arc<Flight<V, E>>,
+    number: u64,
+    has_ended: bool,
 }
 
 impl<K, V, E> Lead<K, V, E>
@@ -141,7 +124,7 @@ where
         self,
         runtime: &Handle,
         fetch: Pin<Box<Fetch>>,
-        mut cache: watch::Receiver<()>,
+        mut interest: watch::Receiver<()>,
     ) -> Result<V, E>
     where
         Fetch: Future<Output = Result<V, E>> + Send + 'static,
@@ -149,9 +132,8 @@ where
         let (lender, returned) = oneshot::channel();
         let mut loan = Loan(Some((fetch, lender)));
         let task = runtime.spawn(async move {
-            self.flight.task.get_or_init(task::id);
             let (fetch, _) = loan.0.as_mut()?;
-            match select(pin!(self.run(fetch)), pin!(cache.changed())).await {
+            match select(pin!(self.run(fetch)), pin!(interest.changed())).await {
                 Either::Left((answer, _)) => Some(answer),
                 Either::Right(_) => None,
             }
@@ -164,26 +146,44 @@ where
         }
     }
 
-    async fn run(self, fetch: impl Future<Output = Result<V, E>>) -> Result<V, E> {
-        let answer = fetch.await.map(Arc::new);
-        self.end(answer.as_ref().ok(), answer.is_err());
-        let _ = self.flight.answer.set(Some(answer.clone()));
-        drop(self);
+    async fn run(mut self, fetch: impl Future<Output = Result<V, E>>) -> Result<V, E> {
+        let flight = self.flight.clone();
+        let answer = match select(pin!(flight.answer.wait()), pin!(fetch)).await {
+            Either::Left((Some(answer), _)) => answer.clone(),
+            Either::Left((None, fetch)) => fetch.await.map(Arc::new),
+            Either::Right((answer, _)) => {
+                let answer = answer.map(Arc::new);
+                self.end(Some(&answer));
+                answer
+            }
+        };
+        drop((self, flight));
         answer.map(Arc::unwrap_or_clone)
     }
 
-    fn end(&self, value: Option<&Arc<V>>, has_failed: bool) {
+    /// Any fetch's value ends the flight, but only the latest one's failure does. The value is
+    /// cached only if this is still the key's flight.
+    fn end(&mut self, answer: Option<&Result<Arc<V>, E>>) {
         let Some(shared) = self.shared.upgrade() else {
             return;
         };
+        let value = answer.and_then(|answer| answer.as_ref().ok());
         let arrival = value.map(|value| shared.prepare(self.key.clone(), value.clone()));
-        shared.change(|layers| {
+        let has_failed = answer.map_or(std::thread::panicking(), Result::is_err);
+        let ends_flight = shared.change(|layers| {
             layers.counts.failures += u64::from(has_failed);
-            if layers.is_flying(&self.key, &self.flight) {
+            let ends_flight = value.is_some() || self.flight.is_latest(self.number);
+            if ends_flight && (layers.flights.get(&self.key)).is_some_and(|it| it.is(&self.flight))
+            {
                 layers.flights.remove(&self.key);
                 arrival.iter().for_each(|arrival| layers.store(arrival));
             }
+            ends_flight
         });
+        if ends_flight {
+            let _ = self.flight.answer.set(answer.cloned());
+        }
+        self.has_ended = true;
     }
 }
 
@@ -194,9 +194,8 @@ where
     E: Clone + Send + Sync + 'static,
 {
     fn drop(&mut self) {
-        if !self.flight.answer.initialized() {
-            self.end(None, std::thread::panicking());
-            let _ = self.flight.answer.set(None);
+        if !self.has_ended && !self.flight.answer.initialized() {
+            self.end(None);
         }
     }
 }

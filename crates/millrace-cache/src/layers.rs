@@ -10,12 +10,13 @@ use crate::Metrics;
 use crate::bounded::{Bounded, Limits};
 use crate::clock::{Clock, Moment, Tick};
 use crate::disk::{Index, Sealed};
-use crate::fetch::Flight;
+use crate::flight::Flying;
 
 pub(crate) struct Layers<K, V, E> {
     pub(crate) memory: Bounded<K, Entry<V>>,
     pub(crate) disk: Option<Index<K, V>>,
-    pub(crate) flights: HashMap<K, Arc<Flight<V, E>>>,
+    pub(crate) flights: HashMap<K, Flying<V, E>>,
+    pub(crate) patience: Duration,
     pub(crate) clock: Clock,
     ttl: Option<Duration>,
     pub(crate) counts: Metrics,
@@ -45,11 +46,12 @@ where
     V: Send + Sync + 'static,
     E: Send + Sync + 'static,
 {
-    pub(crate) fn new(limits: Limits, ttl: Option<Duration>) -> Self {
+    pub(crate) fn new(limits: Limits, ttl: Option<Duration>, patience: Duration) -> Self {
         Self {
             memory: Bounded::new(limits),
             disk: None,
             flights: HashMap::new(),
+            patience,
             clock: Clock::new(),
             ttl,
             counts: Metrics::default(),

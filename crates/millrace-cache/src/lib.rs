@@ -19,6 +19,7 @@ mod cache;
 mod clock;
 mod disk;
 mod fetch;
+mod flight;
 mod layers;
 mod lookup;
 mod metrics;

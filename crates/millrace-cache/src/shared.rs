@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use millrace_core::extend::Trigger;
 use millrace_core::{Computed, Source};
-use tokio::sync::watch;
 
 use crate::Metrics;
 use crate::bounded::Limits;
@@ -22,8 +21,6 @@ pub(crate) struct Shared<K, V, E> {
     weigher: Option<Weigher<K, V>>,
     pub(crate) records: OnceLock<Arc<Records<K, V>>>,
     metrics_changed: Trigger,
-    /// Never sends. Fetches in flight stop when it is dropped.
-    pub(crate) alive: watch::Sender<()>,
 }
 
 impl<K, V, E> Shared<K, V, E>
@@ -35,14 +32,14 @@ where
     pub(crate) fn new(
         limits: Limits,
         ttl: Option<Duration>,
+        patience: Duration,
         weigher: Option<Weigher<K, V>>,
     ) -> Arc<Self> {
         Arc::new(Self {
-            layers: Mutex::new(Layers::new(limits, ttl)),
+            layers: Mutex::new(Layers::new(limits, ttl, patience)),
             weigher,
             records: OnceLock::new(),
             metrics_changed: Trigger::default(),
-            alive: watch::Sender::new(()),
         })
     }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use millrace_cache::{Cache, Disk};
 use millrace_core::Source;
 use millrace_hydrate::{MemoryBackend, Storage, StorageError};
+use millrace_state::Backoff;
 use millrace_test::{Fake, Reply, secs};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +51,15 @@ impl Articles {
         }
     }
     // ANCHOR_END: offline
+
+    // ANCHOR: retry
+    async fn text_with_retries(&self, id: u32) -> Result<String, ApiError> {
+        let api = self.api.clone();
+        let backoff = Backoff::new(Duration::from_millis(200)).retries(3);
+        let fetch = || async move { backoff.retry(|| api.call(id)).await };
+        self.cache.get_or_fetch(&id, fetch).await
+    }
+    // ANCHOR_END: retry
 }
 
 #[tokio::test(start_paused = true)]
@@ -69,4 +79,15 @@ async fn an_old_article_stands_in_while_offline_but_not_once_it_is_gone() {
     let failures = articles.cache.metrics().select(|metrics| metrics.failures);
     assert_eq!(failures.get(), 2);
     // ANCHOR_END: metrics
+}
+
+#[tokio::test(start_paused = true)]
+async fn retries_inside_a_fetch_are_one_fetch() {
+    let api = Api::new("api")
+        .then(Reply::err(ApiError::Offline))
+        .then(Reply::ok("Mills".to_owned()));
+    let storage = Storage::options().open_simulated(&MemoryBackend::new());
+    let articles = Articles::open(api, &storage.unwrap()).unwrap();
+    assert_eq!(articles.text_with_retries(1).await.unwrap(), "Mills");
+    assert_eq!(articles.cache.metrics().get().fetches, 1);
 }

@@ -141,3 +141,20 @@ async fn a_value_that_would_not_read_back_is_kept_in_memory_only() {
     drop(cache);
     assert_eq!(open().unwrap().last_known(&1).await, None);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_key_that_would_come_back_as_another_is_kept_in_memory_only() {
+    #[derive(Clone, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+    struct Request {
+        page: u32,
+        #[serde(skip)]
+        user: Option<u32>,
+    }
+    let request = |user| Request { page: 1, user };
+    let (reports, _guard) = Reports::start();
+    let storage = simulated(&MemoryBackend::new());
+    let open = || Cache::<Request, u8, ()>::builder().open(&storage, Disk::new("pages", 1_000));
+    open().unwrap().insert(request(Some(7)), 42);
+    assert_eq!(open().unwrap().get(&request(None)).await, None);
+    reports.expect_one("would not read back exactly");
+}

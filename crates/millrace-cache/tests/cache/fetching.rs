@@ -191,3 +191,49 @@ fn with_no_runtime_the_next_caller_takes_over_from_a_cancelled_one() {
     assert_eq!(block_on(second), ok("b"));
     assert_eq!(block_on(cache.get(&1)), some("b"));
 }
+
+#[test]
+#[should_panic(expected = "would wait for itself")]
+fn a_fetch_that_asks_for_its_own_key_panics_with_no_runtime_too() {
+    let cache = in_memory();
+    let inner = cache.clone();
+    let fetch = async move { inner.get_or_fetch(&1, no_fetch).await };
+    let _ = cache.get_or_fetch(&1, || fetch).now_or_never();
+}
+
+#[tokio::test(start_paused = true)]
+#[should_panic(expected = "would wait for itself")]
+async fn a_fetch_that_asks_for_its_own_key_by_way_of_another_panics() {
+    let cache = in_memory();
+    let (middle, inner) = (cache.clone(), cache.clone());
+    let back = async move { inner.get_or_fetch(&1, no_fetch).await };
+    let fetch = async move { middle.get_or_fetch(&2, || back).await };
+    let _ = tokio::time::timeout(secs(1), cache.get_or_fetch(&1, || fetch)).await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_listener_that_panics_as_a_fetch_begins_leaves_the_key_usable() {
+    let (cache, _reports) = (in_memory(), Reports::start());
+    let listener = (cache.metrics()).listen(|metrics| assert_eq!(metrics.fetches, 0));
+    let _ = ask(&cache, 1, async { ok("a") }).await.await;
+    drop(listener);
+    let next = cache.get_or_fetch(&1, || async { ok("a") });
+    assert_eq!(tokio::time::timeout(secs(1), next).await, Ok(ok("a")));
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_invalidated_fetch_that_nobody_waits_for_is_dropped() {
+    for leaves_first in [true, false] {
+        let (cache, held) = (in_memory(), Arc::new(()));
+        let inside = held.clone();
+        let caller = ask(&cache, 1, pending().map(move |answer| (answer, inside).0)).await;
+        if leaves_first {
+            caller.abort();
+            sleep(ms(1)).await;
+        }
+        cache.invalidate(&1);
+        caller.abort();
+        sleep(ms(1)).await;
+        assert_eq!(Arc::strong_count(&held), 1);
+    }
+}

@@ -9,5 +9,6 @@ mod memory;
 mod metrics;
 mod model;
 mod restarts;
+mod stalls;
 mod support;
 mod threads;

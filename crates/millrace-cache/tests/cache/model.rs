@@ -95,6 +95,7 @@ fn start(backend: &MemoryBackend) -> (Storage, Texts) {
         .max_entries(MEMORY_ENTRIES)
         .max_bytes(MEMORY_BYTES, |_, text: &String| text.len())
         .ttl(LIFE)
+        .patience(Duration::MAX)
         .open(&storage, Disk::new("texts", DISK_BYTES));
     (storage, cache.unwrap())
 }
@@ -151,6 +152,11 @@ async fn play(seed: u64) {
             }
             68..84 if !fetches.is_empty() => {
                 let fetch = fetches.remove(random.usize(..fetches.len()));
+                if !fetch.is_current && fetch.callers.is_empty() {
+                    sleep(ms(1)).await;
+                    assert!(fetch.reply.is_closed(), "{place}: a useless fetch went on");
+                    continue;
+                }
                 let answer = Some(text).filter(|_| random.u8(..4) > 0);
                 let answer = answer.ok_or(Fault::Offline);
                 fetch.reply.send(answer.clone()).expect(&place);
