@@ -201,7 +201,7 @@ impl Handler for Post {
 
     fn lane(&self, _: &u32) {}
 
-    fn failed(&self, failure: &Failure, _: bool) {
+    fn failed(&self, failure: &Failure) {
         panic!("{failure}");
     }
 

@@ -45,7 +45,8 @@ impl<T: Clone + Debug + Send + Sync + 'static> State for T {}
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a source",
-    note = "start a bloc with `.start(state)`, or put a plain value in a `Cubit`"
+    note = "a bloc's source is `BlocHandle<{Self}>`, which `.start(state)` returns",
+    note = "a plain value becomes a source in a `Cubit`"
 )]
 pub trait Source: Clone + Send + Sync + 'static {
     /// What the source holds.
@@ -132,9 +133,14 @@ pub trait Source: Clone + Send + Sync + 'static {
     #[track_caller]
     fn select<T: State + PartialEq>(
         &self,
-        select: impl FnMut(&Self::State) -> T + Send + 'static,
+        mut select: impl FnMut(&Self::State) -> T + Send + 'static,
     ) -> Computed<T> {
-        Computed::selecting(self.origin().reader(), select)
+        let origin = self.origin();
+        let lease = origin.1.cloned();
+        Computed::selecting(origin.reader(), move |state| {
+            let _held = &lease;
+            select(state)
+        })
     }
 
     /// Names the source for observers and error messages. The first name given stays.
@@ -248,7 +254,10 @@ pub trait Writable: Source {
 }
 
 /// Where a source's state lives. Get one from the source that you wrap.
-pub struct Origin<'a, S: State>(Place<'a, S>);
+pub struct Origin<'a, S: State>(Place<'a, S>, Option<&'a Kept>);
+
+/// Something that a subscriber keeps alive: a mirror, or a family's lease.
+pub(crate) type Kept = Arc<dyn Send + Sync>;
 
 enum Place<'a, S: State> {
     Cell(&'a StateCell<S>),
@@ -258,12 +267,18 @@ enum Place<'a, S: State> {
 impl<'a, S: State> Origin<'a, S> {
     #[inline]
     pub(crate) fn cell(cell: &'a StateCell<S>) -> Self {
-        Self(Place::Cell(cell))
+        Self(Place::Cell(cell), None)
     }
 
     #[inline]
     pub(crate) fn computed(computed: &'a Computed<S>) -> Self {
-        Self(Place::Computed(computed))
+        Self(Place::Computed(computed), None)
+    }
+
+    /// Has each subscriber and selection hold `lease`.
+    #[inline]
+    pub(crate) fn leased(self, lease: Option<&'a Kept>) -> Self {
+        Self(self.0, lease.or(self.1))
     }
 
     #[inline]
@@ -283,16 +298,19 @@ impl<'a, S: State> Origin<'a, S> {
     }
 
     /// The cell that listeners join, and whatever must live for it to be written.
-    pub(crate) fn feed(&self) -> (StateCell<S>, Option<Arc<dyn Send + Sync>>) {
+    pub(crate) fn feed(&self) -> (StateCell<S>, Option<Kept>) {
         match self.0 {
-            Place::Cell(cell) => (cell.unowned(), None),
+            Place::Cell(cell) => (cell.unowned(), self.1.cloned()),
             Place::Computed(computed) if is_in_past() => {
                 let info = computed.source_info().for_errors_only();
                 (StateCell::new(info, computed.read(), None), None)
             }
             Place::Computed(computed) => {
                 let mirror = computed.mirror();
-                (mirror.cell().unowned(), Some(mirror))
+                (
+                    mirror.cell().unowned(),
+                    Some(Arc::new((mirror, self.1.cloned()))),
+                )
             }
         }
     }
@@ -313,8 +331,8 @@ impl<'a, S: State> Origin<'a, S> {
     fn subscribe_from(&self, make: impl FnOnce(Held<S>) -> Callback<S>) -> Subscription {
         match self.feed() {
             (cell, None) => cell.subscribe(make),
-            // The listener owns the mirror, so even a detached one lets go of it at the close.
-            (cell, Some(mirror)) => cell.subscribe(|state| make(state).keeping(mirror.clone())),
+            // The listener owns it, so even a detached one lets go of it at the close.
+            (cell, Some(kept)) => cell.subscribe(|state| make(state).keeping(kept.clone())),
         }
     }
 }

@@ -103,6 +103,10 @@ impl<S: State> WriteHook<S> for Hook<S> {
         }
     }
 
+    fn stores(&self) -> bool {
+        true
+    }
+
     fn written(&self) {
         if !self.is_noted.load(Relaxed) && !self.records() {
             self.writer.note(&self.key, self);

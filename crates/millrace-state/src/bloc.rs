@@ -5,7 +5,9 @@ use std::mem::{Discriminant, discriminant};
 use std::sync::{Arc, OnceLock, Weak};
 
 use millrace_core::extend::{Lanes, StateCell, Worker};
-use millrace_core::{HandlerResult, Outcome, SourceKind, State, Ticket, Transformer, concurrent};
+use millrace_core::{
+    Failure, HandlerResult, Outcome, SourceKind, State, Ticket, Transformer, concurrent,
+};
 
 use crate::emitter::Emitter;
 use crate::handle::cell_handle;
@@ -62,6 +64,14 @@ pub trait Bloc: Sized + Send + Sync + 'static {
         out: &Emitter<Self::State>,
     ) -> impl Future<Output = HandlerResult> + Send;
 
+    /// Called when a handler has returned an error, panicked or timed out, before the next event of
+    /// its lane starts and before its ticket resolves. It is the place to leave a `Loading` state.
+    ///
+    /// The observer has been told. A cancelled handler has not failed, and is not heard of here.
+    fn on_failure(&self, failure: &Failure, out: &Emitter<Self::State>) {
+        let _ = (failure, out);
+    }
+
     /// Starts the bloc at `state`. This needs no runtime; its first event does.
     #[track_caller]
     fn start(self, state: Self::State) -> BlocHandle<Self> {
@@ -96,6 +106,11 @@ impl<B: Bloc> Worker for Handling<B> {
     fn work(&self, event: B::Event) -> impl Future<Output = HandlerResult> + Send {
         let (bloc, out) = &*self.0;
         bloc.handle(event, out)
+    }
+
+    fn failed(&self, failure: &Failure) {
+        let (bloc, out) = &*self.0;
+        bloc.on_failure(failure, out);
     }
 }
 

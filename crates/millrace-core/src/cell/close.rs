@@ -50,6 +50,21 @@ impl<S: State> StateCell<S> {
 }
 
 impl<S: State> Shared<S> {
+    /// A program that adds events, flushes and ends would otherwise lose them without a word. It is
+    /// only logged, as dropping a source is a proper way to cancel its work.
+    pub(super) fn warn_of_lost_events(&self) {
+        let Some(waiting @ 1..) = self.work.get().and_then(|work| work.backlog()) else {
+            return;
+        };
+        let hooks = self.inner.lock().hooks.clone();
+        if hooks.is_some_and(|hooks| hooks.iter().any(|(hook, _)| hook.stores())) {
+            self.info.log(format_args!(
+                "it was dropped with {waiting} of its events not yet handled, so their changes are \
+                 not stored. Await `drain()` before the flush, or call `close()` to give them up."
+            ));
+        }
+    }
+
     /// Never waits, as it runs when a handle drops.
     pub(super) fn close(self: &Arc<Self>) {
         let _hold = agenda::hold();

@@ -14,6 +14,11 @@ pub trait WriteHook<S>: Send + Sync + 'static {
     /// A write is about to be made inside a [`batch`](crate::batch).
     fn joining_batch(&self) {}
 
+    /// Whether it stores the state, so that an event that is never handled is a loss.
+    fn stores(&self) -> bool {
+        false
+    }
+
     /// A state was published.
     fn written(&self) {}
 

@@ -313,6 +313,7 @@ impl<S: State> Clone for StateCell<S> {
 impl<S: State> Drop for StateCell<S> {
     fn drop(&mut self) {
         if self.owning && self.shared.owners.fetch_sub(1, Ordering::AcqRel) == 1 {
+            self.shared.warn_of_lost_events();
             self.shared.close();
         }
     }

@@ -2,24 +2,23 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::sync::Arc;
 
 use crate::cell::StateCell;
-use crate::source::{Origin, Source, Writable};
+use crate::source::{Kept, Origin, Source, Writable};
 
 /// One of a [`Family`](crate::Family)'s sources, which stays open while this or a clone is held.
 ///
-/// It is a source itself, and dereferences to the one that was created. A handle cloned out of it,
-/// or a subscription, does not count as a user.
+/// It is a source itself, and dereferences to the one that was created. Its subscriptions, streams
+/// and selections are users too. A handle cloned out of it is not.
 #[derive(Clone)]
 pub struct Member<T> {
     source: T,
-    _lease: Option<Arc<dyn Send + Sync>>,
+    lease: Option<Kept>,
 }
 
 impl<T> Member<T> {
-    pub(super) fn new(source: T, _lease: Option<Arc<dyn Send + Sync>>) -> Self {
-        Self { source, _lease }
+    pub(super) fn new(source: T, lease: Option<Kept>) -> Self {
+        Self { source, lease }
     }
 }
 
@@ -35,7 +34,7 @@ impl<T: Source> Source for Member<T> {
     type State = T::State;
 
     fn origin(&self) -> Origin<'_, T::State> {
-        self.source.origin()
+        self.source.origin().leased(self.lease.as_ref())
     }
 }
 

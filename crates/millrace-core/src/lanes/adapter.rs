@@ -148,7 +148,7 @@ impl<E: Send + 'static, T> Handler for Host<E, T> {
 
     fn lane(&self, _: &E) {}
 
-    fn failed(&self, failure: &Failure, _: bool) {
+    fn failed(&self, failure: &Failure) {
         self.results.lock().push_back(Err(failure.clone()));
     }
 

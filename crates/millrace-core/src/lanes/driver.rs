@@ -30,7 +30,7 @@ pub(crate) trait Handler {
 
     fn source(&self) -> &SourceInfo;
     fn lane(&self, event: &Self::Event) -> Self::Lane;
-    fn failed(&self, failure: &Failure, is_awaited: bool);
+    fn failed(&self, failure: &Failure);
     /// Called when a drain has finished.
     fn close_source(&self);
 }
@@ -151,7 +151,7 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
     fn vacate(&mut self, slot: u32) {
         if let Err(payload) = self.slots.vacate(slot) {
             let failure = Failure::panicked("a handler's destructor", &*payload);
-            self.handler.failed(&failure, false);
+            self.handler.failed(&failure);
         }
     }
 
@@ -172,8 +172,7 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
     #[inline(always)]
     fn settle(&self, receipt: Receipt, outcome: Outcome) {
         if let Outcome::Failed(failure) = &outcome {
-            let is_awaited = receipt.reply.is_awaited();
-            let report = || self.handler.failed(failure, is_awaited);
+            let report = || self.handler.failed(failure);
             observer::caused_by(receipt.observed.as_ref(), report);
         }
         receipt.settle(self.handler.source(), outcome);

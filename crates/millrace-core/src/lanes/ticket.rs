@@ -34,6 +34,40 @@ impl Outcome {
     pub fn is_done(&self) -> bool {
         matches!(self, Self::Done)
     }
+
+    /// For `?`: `ticket.await.into_result()?`.
+    ///
+    /// # Errors
+    ///
+    /// The outcome itself, unless it is [`Done`](Self::Done).
+    pub fn into_result(self) -> Result<(), Self> {
+        match self {
+            Self::Done => Ok(()),
+            other => Err(other),
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Done => "the event was handled",
+            Self::Failed(failure) => return fmt::Display::fmt(failure, f),
+            Self::Dropped => "the event was dropped by its transformer",
+            Self::Cancelled => "the event was cancelled",
+            Self::Closed => "the event came after its source had closed",
+            Self::Refused => "the event was refused, as its source's queue was full",
+        })
+    }
+}
+
+impl std::error::Error for Outcome {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Failed(failure) => failure.source(),
+            _ => None,
+        }
+    }
 }
 
 /// A future of one event's [`Outcome`]. It always resolves, and dropping it cancels nothing.
@@ -82,10 +116,6 @@ impl Reply {
         if let Some(stub) = &self.0 {
             stub.0.lock().job = Some(job);
         }
-    }
-
-    pub(super) fn is_awaited(&self) -> bool {
-        (self.0.as_ref()).is_some_and(|stub| Arc::strong_count(stub) > 1)
     }
 
     #[inline]

@@ -40,6 +40,9 @@ pub trait Worker: Clone + Send + Sync + 'static {
 
     /// Handles one event.
     fn work(&self, event: Self::Event) -> impl Future<Output = HandlerResult> + Send;
+
+    /// An event's work failed. Nothing after it in its lane has started yet.
+    fn failed(&self, _failure: &Failure) {}
 }
 
 /// The lanes of one cell, which close with it. They hold no task and no buffer while idle.
@@ -151,7 +154,11 @@ impl<W: Worker, S: State> Lanes<W, S> {
     #[inline(never)]
     fn spawn_driver(&self, runtime: Handle) {
         let (worker, mailbox) = (self.worker.clone(), self.mailbox.clone());
-        let mut unstarted = Unstarted(Some((Host::<W, S>::new(&self.cell), mailbox)));
+        let host = Host {
+            cell: self.cell.unowned(),
+            worker: worker.clone(),
+        };
+        let mut unstarted = Unstarted(Some((host, mailbox)));
         let task = runtime.spawn(async move {
             let (host, mailbox) = unstarted.0.take().expect("a task starts once");
             let mut driver = Driver::new(host, mailbox, |event| worker.work(event));
@@ -187,16 +194,7 @@ impl<W: Worker, S: State> Lanes<W, S> {
 /// The cell, as its driver sees it.
 struct Host<W, S: State> {
     cell: StateCell<S>,
-    worker: std::marker::PhantomData<W>,
-}
-
-impl<W, S: State> Host<W, S> {
-    fn new(cell: &StateCell<S>) -> Self {
-        Self {
-            cell: cell.unowned(),
-            worker: std::marker::PhantomData,
-        }
-    }
+    worker: W,
 }
 
 impl<W: Worker, S: State> Handler for Host<W, S> {
@@ -213,12 +211,10 @@ impl<W: Worker, S: State> Handler for Host<W, S> {
         W::lane(event)
     }
 
-    fn failed(&self, failure: &Failure, is_awaited: bool) {
-        // A failure that a ticket will show needs no log line too.
-        if is_awaited {
-            self.source().tell_error(failure);
-        } else {
-            self.source().report(failure);
+    fn failed(&self, failure: &Failure) {
+        self.source().report(failure);
+        if !self.cell.has_closed() {
+            (self.source()).contain("`on_failure`", || self.worker.failed(failure));
         }
     }
 

@@ -43,22 +43,17 @@ impl SourceInfo {
     /// Tells the observers. If none deals with it, the failure is logged, so it is never silent.
     #[cold]
     pub(crate) fn report(&self, failure: &Failure) {
-        if !self.tell_error(failure) {
-            self.log(failure);
-        }
-    }
-
-    /// Returns whether an observer dealt with it.
-    pub(crate) fn tell_error(&self, failure: &Failure) -> bool {
         let mut is_handled = false;
         self.tell_each(&mut |observer| {
             is_handled |= observer.handles_errors();
             observer.on_error(self, failure);
         });
-        is_handled
+        if !is_handled {
+            self.log(failure);
+        }
     }
 
-    fn log(&self, failure: &Failure) {
+    pub(crate) fn log(&self, failure: impl std::fmt::Display) {
         if tracing::dispatcher::has_been_set() {
             tracing::error!(target: "millrace", source = %self, "{failure}");
         } else {

@@ -1,8 +1,9 @@
 //! A query's runs: starting them, tracking what they read, and publishing only the newest.
 
+use std::cell::Cell;
 use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, Location, resume_unwind};
-use std::pin::pin;
+
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
@@ -10,14 +11,22 @@ use futures::FutureExt;
 use futures::future::BoxFuture;
 use millrace_core::extend::{hold_callbacks, is_in_past};
 use millrace_core::{
-    BoxError, Failure, FailureKind, HandlerResult, Run, Source, State, StateCell, Tracker,
-    restartable, untracked,
+    BoxError, Failure, FailureKind, HandlerResult, Run, Source, SourceId, State, StateCell,
+    Tracker, restartable, untracked,
 };
 
 use super::QueryState;
 use crate::{Backoff, lock};
 
 type Fetch<T> = Box<dyn Fn() -> BoxFuture<'static, Result<T, BoxError>> + Send + Sync>;
+
+/// How many runs in a row may restart the query by writing to what they read. Each may be a request.
+const ECHO_LIMIT: usize = 100;
+
+std::thread_local! {
+    /// The query whose fetch this thread is polling.
+    static POLLING: Cell<Option<SourceId>> = const { Cell::new(None) };
+}
 
 pub(super) struct Runs<T: State> {
     cell: StateCell<QueryState<T>>,
@@ -29,6 +38,8 @@ pub(super) struct Runs<T: State> {
     round: AtomicU64,
     /// How many runs are queued or running. It rises before the state turns to loading.
     unfinished: AtomicUsize,
+    /// How many of the latest restarts were caused by the fetch itself.
+    echoes: AtomicUsize,
     /// What the newest run has read, last. Until it ends, the two before it are kept as well: they
     /// hold the family members that it is likely to ask for again.
     readings: Mutex<Vec<Arc<Tracker>>>,
@@ -48,6 +59,7 @@ impl<T: State + PartialEq> Runs<T> {
             fetch,
             round: AtomicU64::new(0),
             unfinished: AtomicUsize::new(0),
+            echoes: AtomicUsize::new(0),
             readings: Mutex::default(),
         })
     }
@@ -55,6 +67,11 @@ impl<T: State + PartialEq> Runs<T> {
     pub(super) fn restart(self: &Arc<Self>) {
         if self.cell.is_closed() || is_in_past() {
             return;
+        }
+        if POLLING.get() != Some(self.cell.id()) {
+            self.echoes.store(0, Ordering::Relaxed);
+        } else {
+            self.echoes.fetch_add(1, Ordering::Relaxed);
         }
         hold_callbacks(|| {
             let unfinished = Unfinished::run_of(self);
@@ -73,15 +90,37 @@ impl<T: State + PartialEq> Runs<T> {
     async fn run(self: &Arc<Self>) -> HandlerResult {
         // Read as the run starts: restarts on two threads may queue their runs in either order.
         let round = self.round.load(Ordering::Relaxed);
+        if self.echoes.load(Ordering::Relaxed) >= ECHO_LIMIT {
+            return self.give_up(round);
+        }
         let reading = self.begin_reading(round);
-        let mut attempts = pin!(self.backoff.retry(&self.fetch));
-        let tracked = poll_fn(|cx| reading.track_more(|| attempts.as_mut().poll(cx)));
-        let (result, panic) = match AssertUnwindSafe(tracked).catch_unwind().await {
+        let attempts = poll_fn({
+            let mut attempts = Box::pin(self.backoff.retry(&self.fetch));
+            move |cx| reading.track_more(|| attempts.as_mut().poll(cx))
+        });
+        let mut attempts = AssertUnwindSafe(attempts).catch_unwind();
+        let polled = poll_fn(|cx| {
+            let outer = POLLING.replace(Some(self.cell.id()));
+            let poll = attempts.poll_unpin(cx);
+            POLLING.set(outer);
+            poll
+        });
+        let (result, panic) = match polled.await {
             Ok(result) => (result.map_err(as_failure), None),
             Err(panic) => (Err(Failure::panicked("the query", &*panic)), Some(panic)),
         };
         self.publish(round, result);
         panic.map_or(Ok(()), |panic| resume_unwind(panic))
+    }
+
+    fn give_up(&self, round: u64) -> HandlerResult {
+        let message = format!(
+            "{} never settled: {ECHO_LIMIT} runs in a row changed a source that they had read. \
+             Read that source with `untracked`, and `refresh` the query.",
+            self.cell.info()
+        );
+        self.publish(round, Err(Failure::new(FailureKind::Unsettled, &*message)));
+        Err(message.into())
     }
 
     fn begin_reading(self: &Arc<Self>, round: u64) -> Arc<Tracker> {

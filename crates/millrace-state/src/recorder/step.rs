@@ -84,6 +84,7 @@ pub enum StepKind {
         outcome: Outcome,
     },
     /// The source closed.
+    #[non_exhaustive]
     Closed,
 }
 

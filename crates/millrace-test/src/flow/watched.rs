@@ -14,6 +14,14 @@ pub struct Watched<M, S> {
     pub(super) source: S,
 }
 
+impl<M, S: Source> Watched<M, S> {
+    /// Pairs `model` with the source to check, for a flow that has [storage](Flow::with_storage).
+    pub fn new(model: M, source: S) -> Self {
+        let model = Arc::new(model);
+        Self { model, source }
+    }
+}
+
 impl<M: Send + Sync + 'static, S: Source> Flow<Watched<M, S>> {
     /// Tests whatever `build` creates, through the source that `pick` takes or derives from it.
     ///
@@ -39,9 +47,9 @@ impl<M: Send + Sync + 'static, S: Source> Flow<Watched<M, S>> {
     #[track_caller]
     pub fn watching(build: impl FnOnce() -> M, pick: impl FnOnce(&M) -> S) -> Self {
         Self::new(|| {
-            let model = Arc::new(build());
+            let model = build();
             let source = pick(&model);
-            Watched { model, source }
+            Watched::new(model, source)
         })
     }
 }

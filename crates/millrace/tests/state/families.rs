@@ -296,3 +296,23 @@ fn a_listener_that_a_creation_sets_off_can_ask_for_its_key() {
     let _member = family.get(3);
     assert_eq!(seen.take(), [30]);
 }
+
+#[test]
+fn a_subscription_a_stream_and_a_selection_are_users() {
+    let cubits = counters().0;
+    let computed = Family::new(|&key: &u8| Computed::new(move || key));
+    let users: [Box<dyn Send>; 6] = [
+        Box::new(cubits.get(0).listen(|_| ())),
+        Box::new(cubits.get(1).on_effect(|_: &()| ())),
+        Box::new(cubits.get(2).stream()),
+        Box::new(cubits.get(3).latest()),
+        Box::new(cubits.get(4).select(|count| *count)),
+        Box::new(computed.get(5).listen(|_| ())),
+    ];
+    for (key, user) in (0..).zip(users) {
+        let is_open = || cubits.contains(&key) || computed.contains(&key);
+        assert!(is_open(), "user {key} keeps nothing open");
+        drop(user);
+        assert!(!is_open(), "user {key} has not left");
+    }
+}

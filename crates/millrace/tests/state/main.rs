@@ -4,6 +4,7 @@ mod closing;
 mod collections;
 mod computed;
 mod effects;
+mod failures;
 mod families;
 mod family_model;
 mod graph_model;

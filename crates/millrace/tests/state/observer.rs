@@ -224,41 +224,12 @@ fn a_panicking_observer_harms_no_source() {
 }
 
 async fn traced(observer: TracingObserver) -> String {
-    struct Sink(Log<u8>);
-    impl std::io::Write for Sink {
-        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-            bytes.iter().for_each(|byte| self.0.push(*byte));
-            Ok(bytes.len())
-        }
-
-        fn flush(&mut self) -> std::io::Result<()> {
-            Ok(())
-        }
-    }
-    let output = Log::new();
-    let sink = output.clone();
-    let subscriber = tracing_subscriber::fmt()
-        .with_max_level(tracing::Level::TRACE)
-        .without_time();
-    let subscriber = subscriber
-        .with_writer(move || Sink(sink.clone()))
-        .with_ansi(false)
-        .finish();
-    // With a second subscriber alive, tracing asks each one about a call site and caches no "never".
-    let _second = tracing::Dispatch::new(
-        tracing_subscriber::fmt()
-            .with_writer(std::io::sink)
-            .finish(),
-    );
-    let _guards = (
-        tracing::subscriber::set_default(subscriber),
-        observe_thread(Arc::new(observer)),
-    );
+    let (output, _guard) = (Logged::capture(), observe_thread(Arc::new(observer)));
     let bloc = Session.start("").named("session");
     bloc.send(Login::Password("hunter2")).await;
     bloc.send(Login::Fail).await;
     drop(bloc);
-    String::from_utf8(output.take()).unwrap()
+    output.take()
 }
 
 #[tokio::test]

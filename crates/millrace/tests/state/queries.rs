@@ -425,3 +425,26 @@ async fn abandoned_runs_neither_restart_it_nor_pile_up() {
     wait(1).await;
     assert_eq!(started.take().len(), 10);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_fetch_that_keeps_changing_its_own_input_stops_with_an_error() {
+    let (failures, requests) = (Failures::watch(), Observable::new(0));
+    let query = Query::new(requests.clone(), |requests| async move {
+        wait(1).await;
+        requests.set(requests.get() + 1);
+        Ok(())
+    })
+    .named("counting");
+    assert_eq!(
+        query.settled().await.unwrap_err().kind(),
+        FailureKind::Unsettled
+    );
+    assert_mentions(
+        &failures.only(FailureKind::Handler),
+        &["counting never settled", "untracked"],
+    );
+    assert_eq!(requests.get(), 100);
+    query.refresh();
+    wait(5).await;
+    assert!(query.get().is_loading() && requests.get() > 100);
+}

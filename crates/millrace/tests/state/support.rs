@@ -194,3 +194,44 @@ pub(crate) async fn endings(
     }
     futures::future::try_join_all(waiters).await.unwrap()
 }
+
+/// What this thread writes to `tracing` while it lives.
+pub(crate) struct Logged {
+    output: Log<u8>,
+    _guards: (tracing::subscriber::DefaultGuard, tracing::Dispatch),
+}
+
+impl std::io::Write for Log<u8> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Logged {
+    pub(crate) fn capture() -> Self {
+        let output = Log::new();
+        let sink = output.clone();
+        let subscriber = tracing_subscriber::fmt()
+            .with_max_level(tracing::Level::TRACE)
+            .without_time()
+            .with_writer(move || sink.clone())
+            .with_ansi(false)
+            .finish();
+        // With a second subscriber alive, tracing asks each one about a call site and caches no "never".
+        let second = tracing::Dispatch::new(
+            tracing_subscriber::fmt()
+                .with_writer(std::io::sink)
+                .finish(),
+        );
+        let _guards = (tracing::subscriber::set_default(subscriber), second);
+        Self { output, _guards }
+    }
+
+    pub(crate) fn take(&self) -> String {
+        String::from_utf8(self.output.take()).unwrap()
+    }
+}

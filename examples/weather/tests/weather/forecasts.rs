@@ -1,6 +1,5 @@
-use millrace::Origin;
 use millrace::prelude::*;
-use millrace_test::{Flow, Reply, ms, secs};
+use millrace_test::{Flow, Reply, Watched, ms, secs};
 use weather::favourites::Favourites;
 use weather::forecasts::{Forecasts, GRACE};
 use weather::http::ApiError;
@@ -9,33 +8,21 @@ use weather::repository::{FIRST_WAIT, FRESH_FOR, Fallback, Report};
 
 use crate::support::*;
 
-/// The favourites, with the scope that they live in.
-#[derive(Clone)]
-struct App {
-    scope: Scope,
-    favourites: Favourites,
-}
-
-impl Source for App {
-    type State = Vec<Place>;
-
-    fn origin(&self) -> Origin<'_, Vec<Place>> {
-        self.favourites.origin()
-    }
-}
+/// The app's scope, checked through its favourites.
+type App = Watched<Scope, Favourites>;
 
 fn start(server: &Server) -> Flow<App> {
     let server = server.clone();
     let flow = Flow::with_storage(move |storage| {
         let scope = wired_on(storage, &server);
         let favourites = scope.get().unwrap();
-        Ok(App { scope, favourites })
+        Ok(Watched::new(scope, favourites))
     });
     flow.may_leave_work()
 }
 
 fn forecasts(flow: &Flow<App>) -> Forecasts {
-    flow.call(|app| app.scope.get().unwrap())
+    flow.call(|app| Scope::get(app).unwrap())
 }
 
 fn report(flow: &Flow<App>, name: &str) -> Result<Report, ApiError> {
@@ -48,7 +35,11 @@ fn report(flow: &Flow<App>, name: &str) -> Result<Report, ApiError> {
 fn a_favourite_and_its_forecast_survive_a_kill_and_work_offline() {
     let server = server();
     let mut flow = start(&server);
-    flow.call(|app| app.favourites.set(&place("Oslo"), true));
+    flow.call(|app| {
+        Scope::get::<Favourites>(app)
+            .unwrap()
+            .set(&place("Oslo"), true)
+    });
     flow.expect(vec![place("Oslo")]);
     let online = report(&flow, "Oslo").unwrap();
 
