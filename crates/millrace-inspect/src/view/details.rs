@@ -12,8 +12,7 @@ use crate::values::{count, duration, pretty_recorded};
 
 /// An event's later changes are left to their own entries.
 const MOST_DIFFS: usize = 3;
-const WHAT_TRAVELS: &str =
-    "Only sources travel. Open pages, dialogs and local state stay as they are now.";
+const WHAT_TRAVELS: &str = "Only sources travel. Pages, dialogs and local state stay as they are.";
 const KEYS: [(&str, &str); 6] = [
     ("↑ ↓", "Choose a step"),
     ("Enter", "Show the app at that step"),
