@@ -53,7 +53,7 @@ impl IntoWidget for Shortcuts {
         let on_key = move |cx: &mut EventCx, event: KeyEvent| {
             let bound = bindings
                 .iter()
-                .rfind(|&&(modifiers, key, _)| event.is_press(key, modifiers));
+                .rfind(|&&(modifiers, key, _)| event.is_press(modifiers, key));
             bound.map(|(.., callback)| callback.call(cx, ())).is_some()
         };
         focus(child).can_focus(false).on_key(on_key).into_widget()

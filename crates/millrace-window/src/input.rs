@@ -69,7 +69,7 @@ impl Input {
                 ..
             } if !(is_synthetic && event.state.is_pressed()) => {
                 let name = key_name(&event.logical_key, event.physical_key, self.modifiers);
-                let mut key = KeyEvent::press(name, self.modifiers);
+                let mut key = KeyEvent::press(self.modifiers, name);
                 (key.pressed, key.repeat) = (event.state.is_pressed(), event.repeat);
                 key.text = (event.text.as_deref())
                     .filter(|text| key.pressed && types(text, self.modifiers))

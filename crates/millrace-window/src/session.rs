@@ -108,7 +108,7 @@ impl Session {
 
     /// Types `text`, in one go, into whatever has the focus.
     pub fn type_text(&mut self, text: &str) {
-        let mut event = KeyEvent::press(KeyName::Other, Modifiers::NONE);
+        let mut event = KeyEvent::press(Modifiers::NONE, KeyName::Other);
         event.text = Some(text.into());
         self.with_ui(|ui| ui.key(&event));
         self.frame();
@@ -116,7 +116,7 @@ impl Session {
 
     /// Presses and releases a key that types nothing. Returns whether the press was used.
     pub fn press_key(&mut self, key: impl Into<KeyName>) -> bool {
-        let mut event = KeyEvent::press(key, Modifiers::NONE);
+        let mut event = KeyEvent::press(Modifiers::NONE, key);
         let used = self.with_ui(|ui| ui.key(&event));
         event.pressed = false;
         self.with_ui(|ui| ui.key(&event));

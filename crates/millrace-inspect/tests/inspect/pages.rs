@@ -184,7 +184,7 @@ fn the_inspector_neither_records_nor_counts_itself() {
 
     // The panel turns its page in the frame in which the app changes.
     count.emit(1);
-    app.ui().key(&KeyEvent::press('4', Modifiers::NONE));
+    app.ui().key(&KeyEvent::press(Modifiers::NONE, '4'));
     app.catch_up();
     app.assert_says(&format!("{} frames", before.len() + 1));
     app.assert_says("The latest frame built 2 widgets,");

@@ -88,7 +88,7 @@ impl Snackbar {
         focus(region)
             .can_focus(false)
             .on_focus_change(host.handler_with(|shown, _, within: bool| shown.focused = within))
-            .on_key(move |cx, event| event.is_press(KeyName::Escape, Modifiers::NONE) && end(cx))
+            .on_key(move |cx, event| event.is_press(Modifiers::NONE, KeyName::Escape) && end(cx))
             .padding(Insets::new(16.0, 0.0, 16.0, 16.0))
             .key(serial)
     }

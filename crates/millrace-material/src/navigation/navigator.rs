@@ -117,9 +117,9 @@ fn on_key(cx: &mut EventCx, event: KeyEvent) -> bool {
     if event.repeat {
         return false;
     }
-    let is_back = event.is_press(KeyName::Back, Modifiers::NONE)
-        || event.is_press(KeyName::ArrowLeft, Modifiers::ALT);
-    let is_escape = event.is_press(KeyName::Escape, Modifiers::NONE);
+    let is_back = event.is_press(Modifiers::NONE, KeyName::Back)
+        || event.is_press(Modifiers::ALT, KeyName::ArrowLeft);
+    let is_escape = event.is_press(Modifiers::NONE, KeyName::Escape);
     (is_back || is_escape) && dismiss(cx, |top| is_back || !top.is_page).is_some()
 }
 

@@ -187,7 +187,7 @@ fn the_keyboard_focuses_and_presses() {
     tester.press_key(KeyName::Tab);
     assert_eq!(shown(&tester), FOCUSED);
 
-    let mut key = KeyEvent::press(KeyName::Space, Modifiers::NONE);
+    let mut key = KeyEvent::press(Modifiers::NONE, KeyName::Space);
     for (pressed, repeat, expected) in [
         (true, false, PRESSED),
         (true, true, PRESSED),

@@ -28,7 +28,7 @@ impl Default for FocusId {
 /// ```
 /// # use millrace_tree::*;
 /// let dialog = focus(()).autofocus(true).on_key(|_, event| {
-///     event.is_press(KeyName::Escape, Modifiers::NONE)
+///     event.is_press(Modifiers::NONE, KeyName::Escape)
 /// });
 /// ```
 #[track_caller]

@@ -31,8 +31,8 @@ impl Tree {
         {
             return true;
         }
-        let backwards = event.is_press(KeyName::Tab, Modifiers::SHIFT);
-        (backwards || event.is_press(KeyName::Tab, Modifiers::NONE)) && self.traverse(backwards)
+        let backwards = event.is_press(Modifiers::SHIFT, KeyName::Tab);
+        (backwards || event.is_press(Modifiers::NONE, KeyName::Tab)) && self.traverse(backwards)
     }
 
     pub(crate) fn ime_target(&self) -> Option<ElementId> {

@@ -104,7 +104,7 @@ pub struct KeyEvent {
 
 impl KeyEvent {
     /// A first press that types nothing. Set the other fields as needed.
-    pub fn press(key: impl Into<KeyName>, modifiers: Modifiers) -> Self {
+    pub fn press(modifiers: Modifiers, key: impl Into<KeyName>) -> Self {
         Self {
             key: key.into(),
             pressed: true,
@@ -115,7 +115,7 @@ impl KeyEvent {
     }
 
     /// Whether this is a press of `key` with exactly these modifiers.
-    pub fn is_press(&self, key: impl Into<KeyName>, modifiers: Modifiers) -> bool {
+    pub fn is_press(&self, modifiers: Modifiers, key: impl Into<KeyName>) -> bool {
         self.pressed && self.key == key.into() && self.modifiers == modifiers
     }
 }

@@ -163,13 +163,13 @@ impl Tester {
 
     /// Like [`press_key`](Self::press_key), with modifiers held.
     pub fn press_keys(&mut self, modifiers: Modifiers, key: impl Into<KeyName>) -> bool {
-        self.stroke(KeyEvent::press(key, modifiers))
+        self.stroke(KeyEvent::press(modifiers, key))
     }
 
     /// Types on the keyboard, a key for each character. A newline is Enter, and a tab is Tab.
     pub fn type_text(&mut self, text: &str) {
         for character in text.chars() {
-            let mut event = KeyEvent::press(character, Modifiers::NONE);
+            let mut event = KeyEvent::press(Modifiers::NONE, character);
             event.text = (!character.is_control()).then(|| character.into());
             self.stroke(event);
         }

@@ -70,7 +70,7 @@ impl CustomButton {
         let press = self.on_tap.forward();
         let takes_enter = !matches!(self.role, Role::CheckBox | Role::RadioButton);
         move |cx, event| {
-            let is = |key| event.is_press(key, Modifiers::NONE);
+            let is = |key| event.is_press(Modifiers::NONE, key);
             let used = is(KeyName::Space) || (takes_enter && is(KeyName::Enter));
             if used && !event.repeat {
                 press(cx);

@@ -277,7 +277,7 @@ impl StatefulWidget for Dismissible {
             .block_descendants(gone)
             .on_key(move |cx, event| {
                 // A key that is held down must not clear the whole list.
-                let is_delete = event.is_press(KeyName::Delete, Modifiers::NONE) && !event.repeat;
+                let is_delete = event.is_press(Modifiers::NONE, KeyName::Delete) && !event.repeat;
                 if is_delete {
                     by_key(cx);
                 }

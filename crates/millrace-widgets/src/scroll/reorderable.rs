@@ -277,10 +277,10 @@ impl StatefulWidget for MovableRow {
             .can_focus(widget.rows_can_focus || lifted)
             .on_key(move |cx, event| {
                 match flow.arrow(event.key) {
-                    Some(sign) if event.is_press(event.key, Modifiers::ALT) => {
+                    Some(sign) if event.is_press(Modifiers::ALT, event.key) => {
                         move_by(cx, sign as isize)
                     }
-                    _ if lifted && event.is_press(KeyName::Escape, Modifiers::NONE) => {
+                    _ if lifted && event.is_press(Modifiers::NONE, KeyName::Escape) => {
                         grip.on_step.call(cx, Step::Cancel)
                     }
                     _ => return false,

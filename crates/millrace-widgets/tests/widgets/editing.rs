@@ -135,9 +135,9 @@ fn arrows_follow_the_screen_in_right_to_left_text() {
 #[test]
 fn keys_that_arrive_between_two_frames_all_count() {
     let (mut tester, text) = field("", |it| it);
-    let mut typed = KeyEvent::press('a', Modifiers::NONE);
+    let mut typed = KeyEvent::press(Modifiers::NONE, 'a');
     typed.text = Some("ab".into());
-    for event in [&typed, &KeyEvent::press(ArrowLeft, Modifiers::NONE), &typed] {
+    for event in [&typed, &KeyEvent::press(Modifiers::NONE, ArrowLeft), &typed] {
         tester.ui().key(event);
     }
     assert_eq!(marked(&text), "aab|b");
@@ -259,7 +259,7 @@ fn random_edits_undo_to_the_start_and_redo_to_the_end() {
         let end = text.text();
         for (modifiers, expected) in [(COMMAND, "start"), (COMMAND | SHIFT, &end)] {
             for _ in 0..200 {
-                tester.ui().key(&KeyEvent::press('z', modifiers));
+                tester.ui().key(&KeyEvent::press(modifiers, 'z'));
             }
             assert_eq!(text.text(), expected, "seed {seed}");
         }

@@ -142,7 +142,7 @@ fn two_tabs_within_one_frame_scroll_no_further_than_needed() {
     for _ in 0..2 {
         tester
             .ui()
-            .key(&KeyEvent::press(KeyName::Tab, Modifiers::NONE));
+            .key(&KeyEvent::press(Modifiers::NONE, KeyName::Tab));
     }
     tester.pump();
     assert_eq!(tester.bounds("b").y1, 600.0);

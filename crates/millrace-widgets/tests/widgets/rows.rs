@@ -337,7 +337,7 @@ fn delete_dismisses_the_focused_row_and_passes_the_focus_on() {
         tester.settle();
         assert_eq!(logged(), format!("{id} ToStart"));
     }
-    let mut held = KeyEvent::press(KeyName::Delete, Modifiers::NONE);
+    let mut held = KeyEvent::press(Modifiers::NONE, KeyName::Delete);
     held.repeat = true;
     tester.ui().key(&held);
     perform(&mut tester, SemanticAction::Dismiss, 3);
