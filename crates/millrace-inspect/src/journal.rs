@@ -182,7 +182,7 @@ impl Journal {
             }
             StepKind::Effect { value, .. } => Some(What::Effect(value)),
             StepKind::Error { failure, .. } => Some(What::Error(failure)),
-            StepKind::Closed => Some(What::Closed),
+            StepKind::Closed { .. } => Some(What::Closed),
             _ => None,
         }
     }
