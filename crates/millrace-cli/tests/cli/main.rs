@@ -3,6 +3,7 @@
 mod copies;
 mod import;
 mod inspect;
+mod released;
 
 use std::path::PathBuf;
 use std::process::Command;
