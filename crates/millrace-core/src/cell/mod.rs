@@ -201,9 +201,12 @@ impl<S: State> StateCell<S> {
         )
     }
 
-    /// Hands `error` to the source's observers.
+    /// Hands `error` to the source's observers. A [`Failure`] keeps its kind.
     pub fn report(&self, error: impl Into<BoxError>) {
-        let failure = Failure::new(FailureKind::Reported, error);
+        let failure = match error.into().downcast() {
+            Ok(failure) => *failure,
+            Err(error) => Failure::new(FailureKind::Reported, error),
+        };
         self.shared.info.report(&failure);
     }
 

@@ -91,7 +91,8 @@ impl<T: State + PartialEq> Runs<T> {
         // Read as the run starts: restarts on two threads may queue their runs in either order.
         let round = self.round.load(Ordering::Relaxed);
         if self.echoes.load(Ordering::Relaxed) >= ECHO_LIMIT {
-            return self.give_up(round);
+            self.give_up(round);
+            return Ok(());
         }
         let reading = self.begin_reading(round);
         let attempts = poll_fn({
@@ -113,14 +114,15 @@ impl<T: State + PartialEq> Runs<T> {
         panic.map_or(Ok(()), |panic| resume_unwind(panic))
     }
 
-    fn give_up(&self, round: u64) -> HandlerResult {
+    fn give_up(&self, round: u64) {
         let message = format!(
             "{} never settled: {ECHO_LIMIT} runs in a row changed a source that they had read. \
              Read that source with `untracked`, and `refresh` the query.",
             self.cell.info()
         );
-        self.publish(round, Err(Failure::new(FailureKind::Unsettled, &*message)));
-        Err(message.into())
+        let failure = Failure::new(FailureKind::Unsettled, message);
+        self.cell.report(failure.clone());
+        self.publish(round, Err(failure));
     }
 
     fn begin_reading(self: &Arc<Self>, round: u64) -> Arc<Tracker> {

@@ -440,7 +440,7 @@ async fn a_fetch_that_keeps_changing_its_own_input_stops_with_an_error() {
         FailureKind::Unsettled
     );
     assert_mentions(
-        &failures.only(FailureKind::Handler),
+        &failures.only(FailureKind::Unsettled),
         &["counting never settled", "untracked"],
     );
     assert_eq!(requests.get(), 100);
