@@ -186,15 +186,18 @@ pub(super) fn close(cx: &mut EventCx, route: Option<RouteId>, answer: Option<Ans
 }
 
 /// The user's wish to close the top route, if it `applies` to that. Returns `None` if this
-/// navigator has nothing to close, and else whether the route gave way.
+/// navigator has nothing to close and no guard to tell, and else whether the route gave way.
 #[track_caller]
 pub(super) fn dismiss(cx: &mut EventCx, applies: impl Fn(&Spec) -> bool) -> Option<bool> {
     let routes = nearest(cx).read(cx)?;
-    let top = &routes.top().filter(|_| routes.open().count() > 1)?.spec;
+    let (top, is_last) = (&routes.top()?.spec, routes.open().count() == 1);
     if !applies(top) {
         return None;
     }
     let (dismissible, objections) = (top.dismissible, objections(cx, top.id));
+    if is_last && objections.is_empty() {
+        return None;
+    }
     let closes = dismissible && objections.is_empty();
     if closes {
         cx.pop();

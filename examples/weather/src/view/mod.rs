@@ -79,14 +79,11 @@ fn panes() -> impl IntoWidget {
         let list_width = if is_wide { LIST_WIDTH } else { room.max.width };
         let detail = (is_wide || covers_list).then(|| {
             let start = if is_wide { LIST_WIDTH - MARGIN } else { 0.0 };
-            let detail = shortcuts(detail)
-                .bind(Modifiers::NONE, KeyName::Escape, close)
-                .bind(Modifiers::NONE, KeyName::Back, close)
-                .bind(Modifiers::ALT, KeyName::ArrowLeft, close);
+            let detail = shortcuts(detail).bind(Modifiers::NONE, KeyName::Escape, close);
             detail.padding(Edges::directional(start, 0.0, 0.0, 0.0))
         });
         let list = list.width(list_width).align(Alignment::TOP_START);
-        stack((list, detail)).fit(StackFit::Expand)
+        pop_guard(covers_list, stack((list, detail)).fit(StackFit::Expand)).on_blocked(close)
     })
 }
 

@@ -3,7 +3,6 @@ use millrace_test::{Flow, Reply, Watched, ms, secs};
 use weather::favourites::Favourites;
 use weather::forecasts::{Forecasts, GRACE};
 use weather::http::ApiError;
-use weather::model::Place;
 use weather::repository::{FIRST_WAIT, FRESH_FOR, Fallback, Report};
 
 use crate::support::*;

@@ -103,6 +103,26 @@ fn a_guard_holds_the_user_back_only_while_it_blocks() {
 }
 
 #[test]
+fn a_guard_in_the_only_route_hears_each_way_back_once() {
+    for (go_back, is_nested) in WAYS_BACK
+        .into_iter()
+        .flat_map(|way| [(way, false), (way, true)])
+    {
+        let page = stateful(
+            || 0,
+            |told, cx| pop_guard(true, text(*told)).on_blocked(cx.handler(|told, _| *told += 1)),
+        );
+        let mut tester = match is_nested {
+            true => Tester::new(navigator(navigator(page))),
+            false => Tester::new(navigator(page)),
+        };
+        go_back(&mut tester);
+        tester.settle();
+        assert_eq!(tester.texts(), ["1"]);
+    }
+}
+
+#[test]
 fn a_nested_navigator_goes_back_first() {
     for go_back in WAYS_BACK {
         let inner = navigator(text("inner home")).route("/b", |_| text("b"));
