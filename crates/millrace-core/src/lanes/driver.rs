@@ -3,6 +3,7 @@
 //! It works in passes: read the mail, poll the handlers that were woken, fire the timers, start
 //! the handlers that have room. Each stage takes only what was due when it began, so none starves.
 
+use std::collections::VecDeque;
 use std::future::Future;
 use std::pin::Pin;
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use std::task::{Context, Poll};
 use tokio::time::{Instant, Sleep};
 
 use super::explore;
-use super::job::{JobId, Phase, Receipt, Stop};
+use super::job::{Arrival, JobId, NONE, Phase, Receipt, Stop};
 use super::mailbox::{Mail, Mailbox, Rest, Stage};
 use super::schedule::{DefaultLane, Schedule};
 use super::slots::Slots;
@@ -42,6 +43,8 @@ pub(crate) struct Driver<H: Handler, Start, F: Future> {
     schedule: Schedule<H::Event, H::Lane>,
     slots: Slots<F>,
     mail: Vec<Mail<H::Event>>,
+    /// A batch that is kept out of the schedule: see [`start_express`](Self::start_express).
+    express: VecDeque<Mail<H::Event>>,
     /// This pass's woken slots, last first.
     woken: Vec<u32>,
     step: Step,
@@ -66,6 +69,7 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
             schedule: Schedule::new(),
             slots: Slots::new(),
             mail: Vec::new(),
+            express: VecDeque::new(),
             woken: Vec::new(),
             step: Step::ReadMail,
             sleep: None,
@@ -83,6 +87,7 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
 
     /// Judges the whole batch before anything in it starts: each event arrived before any did.
     fn admit_mail(&mut self, stage: Stage) {
+        self.admit_express();
         let mut batch = std::mem::take(&mut self.mail);
         self.schedule.jobs.reserve(batch.len());
         for mail in batch.drain(..) {
@@ -116,6 +121,26 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
         if stage == Stage::Closed {
             self.schedule.cancel_all();
             self.carry_out_verdicts();
+        }
+    }
+
+    /// Whether the mail is all events that only ever wait for each other, and so need no judging
+    /// for as long as none of them waits.
+    fn may_go_express(&self, stage: Stage) -> bool {
+        let is_plain =
+            |mail: &Mail<_>| matches!(mail, Mail::Event(it) if it.transformer.is_plain());
+        stage != Stage::Closed
+            && self.schedule.jobs.is_empty()
+            && self.schedule.gates.is_empty()
+            && self.express.is_empty()
+            && self.mail.iter().all(is_plain)
+    }
+
+    /// Hands what is left of an express batch to the schedule.
+    fn admit_express(&mut self) {
+        while let Some(Mail::Event(arrival)) = self.express.pop_front() {
+            let lane = self.handler.lane(&arrival.event);
+            self.schedule.admit(arrival, lane);
         }
     }
 
@@ -231,7 +256,12 @@ where
             Step::ReadMail => {
                 let stage = self.mailbox.collect(&mut self.mail, Some(&mut self.woken));
                 self.woken.reverse();
-                self.admit_mail(stage);
+                if self.may_go_express(stage) {
+                    let spare = std::mem::take(&mut self.express).into();
+                    self.express = std::mem::replace(&mut self.mail, spare).into();
+                } else {
+                    self.admit_mail(stage);
+                }
                 self.step = Step::PollWoken;
             }
             Step::PollWoken if self.woken.is_empty() => {
@@ -239,7 +269,7 @@ where
                     self.fire_timers(now);
                 }
                 // With no job left, the entries of those that were cancelled must still be cleared.
-                let at_most = self.schedule.jobs.len().max(1);
+                let at_most = (self.schedule.jobs.len() + self.express.len()).max(1);
                 self.step = Step::Start { at_most };
             }
             Step::PollWoken => {
@@ -252,12 +282,14 @@ where
             }
             Step::Start { at_most } => {
                 self.read_urgent_mail();
-                if at_most > 0
+                self.step = Step::Start {
+                    at_most: at_most.saturating_sub(1),
+                };
+                if let Some(Mail::Event(arrival)) = self.express.pop_front() {
+                    self.start_express(arrival);
+                } else if at_most > 0
                     && let Some(job) = self.schedule.next_ready()
                 {
-                    self.step = Step::Start {
-                        at_most: at_most - 1,
-                    };
                     self.start_job(job);
                 } else {
                     self.step = Step::ReadMail;
@@ -287,6 +319,35 @@ where
         }
     }
 
+    /// Starts an event that the schedule has not heard of, as nothing else is unfinished. If it ends
+    /// at once and undisturbed, the schedule never does. Otherwise the whole batch goes there, and
+    /// all is as if it had from the start.
+    #[inline(always)]
+    fn start_express(&mut self, arrival: Arrival<H::Event>) {
+        let Arrival {
+            event,
+            transformer,
+            receipt,
+        } = arrival;
+        self.mailbox.note_departure();
+        let lane = self.handler.lane(&event);
+        let slot_id = self.slots.reserve(NONE, || self.mailbox.clone());
+        let (slot, observed) = (self.slots.get(slot_id), receipt.observed.as_ref());
+        if let Some(event) = observed {
+            event.tell_start(self.handler.source());
+        }
+        let start = Some(|| (self.start)(event));
+        let polled = observer::caused_by(observed, || slot.poll(start, false));
+        if matches!(polled, Ok(Poll::Ready(Ok(())))) && !self.mailbox.is_urgent() {
+            self.vacate(slot_id);
+            return receipt.settle(self.handler.source(), Outcome::Done);
+        }
+        let id = (self.schedule).admit_running(transformer, receipt, lane, slot_id);
+        self.slots.get(slot_id).job = id;
+        self.admit_express();
+        self.conclude(id, polled);
+    }
+
     #[inline]
     fn start_job(&mut self, id: JobId) {
         self.mailbox.note_departure();
@@ -302,12 +363,20 @@ where
     #[inline]
     fn poll_job(&mut self, id: JobId) {
         let job = &mut self.schedule.jobs[id as usize];
-        let (slot_id, is_stopping) = (job.slot, job.stop.is_some());
-        let slot = self.slots.get(slot_id);
+        let (slot, is_stopping) = (self.slots.get(job.slot), job.stop.is_some());
         let start = job.event.take().map(|event| || (self.start)(event));
         let observed = job.receipt.observed.as_ref();
-        let outcome = match observer::caused_by(observed, || slot.poll(start, is_stopping)) {
-            Ok(Poll::Pending) if is_stopping && !slot.must_finish() => None,
+        let polled = observer::caused_by(observed, || slot.poll(start, is_stopping));
+        self.conclude(id, polled);
+    }
+
+    /// Ends the job, unless its poll has left it waiting.
+    #[inline]
+    fn conclude(&mut self, id: JobId, polled: std::thread::Result<Poll<HandlerResult>>) {
+        let job = &self.schedule.jobs[id as usize];
+        let (slot_id, is_stopping) = (job.slot, job.stop.is_some());
+        let outcome = match polled {
+            Ok(Poll::Pending) if is_stopping && !self.slots.get(slot_id).must_finish() => None,
             Ok(Poll::Pending) => return,
             Ok(Poll::Ready(Ok(()))) => Some(Outcome::Done),
             Ok(Poll::Ready(Err(error))) => {
@@ -338,6 +407,7 @@ impl<H: Handler, Start, F: Future> Drop for Driver<H, Start, F> {
         if !self.is_on_duty {
             return;
         }
+        self.admit_express();
         self.schedule.cancel_all();
         self.schedule.to_stop.clear();
         let running: Vec<_> = self

@@ -87,11 +87,17 @@ pub(super) struct Job<E> {
 
 impl<E> Job<E> {
     #[inline]
-    pub(super) fn new(arrival: Arrival<E>, number: u64, lane: u32) -> Self {
+    pub(super) fn new(
+        event: Option<E>,
+        transformer: Transformer,
+        receipt: Receipt,
+        number: u64,
+        lane: u32,
+    ) -> Self {
         Self {
-            event: Some(arrival.event),
-            transformer: arrival.transformer,
-            receipt: arrival.receipt,
+            event,
+            transformer,
+            receipt,
             number,
             lane,
             slot: NONE,

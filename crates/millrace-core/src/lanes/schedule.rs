@@ -11,7 +11,7 @@ use super::gates::Gate;
 use super::job::{Arrival, Job, JobId, JobList, NONE, Phase, Receipt, Stop};
 use super::key::LaneKey;
 use super::ticket::Outcome;
-use super::transformer::{Admission, LaneLoad, Mode, UNLIMITED};
+use super::transformer::{Admission, LaneLoad, Mode, Transformer, UNLIMITED};
 use crate::failure::{Failure, catch};
 
 /// What tells one default lane from another: an event's variant, or a call site.
@@ -78,21 +78,51 @@ impl<E, L: DefaultLane> Schedule<E, L> {
     }
 
     #[inline(always)]
-    pub(super) fn admit(&mut self, mut arrival: Arrival<E>, default_lane: L) {
-        let arrived = (arrival.transformer.options.as_ref()).and_then(|options| options.arrived);
-        let key = arrival.transformer.lane.take();
-        let lane = self.lane_named(key.map_or(LaneName::Default(default_lane), LaneName::Keyed));
-        self.lanes[lane as usize].members += 1;
-        self.arrivals += 1;
-        arrival
-            .receipt
-            .reply
-            .admitted_as(self.jobs.vacant_key() as JobId);
-        let id = self.jobs.insert(Job::new(arrival, self.arrivals, lane)) as JobId;
+    pub(super) fn admit(&mut self, arrival: Arrival<E>, default_lane: L) {
+        let Arrival {
+            event,
+            transformer,
+            receipt,
+        } = arrival;
+        let arrived = (transformer.options.as_ref()).and_then(|options| options.arrived);
+        let id = self.insert(Some(event), transformer, receipt, default_lane);
         match arrived {
             Some(arrived) => self.debounce(id, arrived),
             None => self.judge(id),
         }
+    }
+
+    /// Takes in a job that was started in `slot` while the schedule was empty.
+    pub(super) fn admit_running(
+        &mut self,
+        transformer: Transformer,
+        receipt: Receipt,
+        default_lane: L,
+        slot: u32,
+    ) -> JobId {
+        let id = self.insert(None, transformer, receipt, default_lane);
+        let job = &mut self.jobs[id as usize];
+        (job.phase, job.slot) = (Phase::Running, slot);
+        let lane = job.lane;
+        self.lanes[lane as usize].active.push(&mut self.jobs, id);
+        id
+    }
+
+    #[inline(always)]
+    fn insert(
+        &mut self,
+        event: Option<E>,
+        mut transformer: Transformer,
+        receipt: Receipt,
+        default_lane: L,
+    ) -> JobId {
+        let key = transformer.lane.take();
+        let lane = self.lane_named(key.map_or(LaneName::Default(default_lane), LaneName::Keyed));
+        self.lanes[lane as usize].members += 1;
+        self.arrivals += 1;
+        receipt.reply.admitted_as(self.jobs.vacant_key() as JobId);
+        self.jobs
+            .insert(Job::new(event, transformer, receipt, self.arrivals, lane)) as JobId
     }
 
     #[inline]

@@ -168,6 +168,12 @@ impl Transformer {
         self.mode != Mode::Queue || (self.options.as_ref()).is_some_and(|it| it.judge.is_some())
     }
 
+    /// Whether it only queues, in its default lane.
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        self.mode == Mode::Queue && self.lane.is_none() && self.options.is_none()
+    }
+
     /// Notes the time of arrival, if it matters.
     #[inline]
     pub(super) fn stamp(&mut self, now: impl FnOnce() -> Instant) {

@@ -407,3 +407,51 @@ fn a_transformer_prints_as_the_code_that_builds_it() {
         "restartable().limit(2).debounce(300ms).lane(search)"
     );
 }
+
+/// A batch of plain events starts outside the schedule, and joins it at the first wait or urgent mail.
+#[tokio::test(start_paused = true)]
+async fn a_burst_whose_first_handlers_never_wait_is_judged_like_any_other() {
+    let (bloc, started, late) = (Jobs.start(0), Log::new(), Log::new());
+    let noting = |number: u8, millis: u64| {
+        let started = started.clone();
+        job(sequential(), async move {
+            started.push(number);
+            if millis > 0 {
+                wait(millis).await;
+            }
+        })
+    };
+    let clock = Clock::start();
+    let tickets = [noting(1, 0), noting(2, 30), noting(3, 0)].map(|job| bloc.send(job));
+    assert!(
+        futures::future::join_all(tickets)
+            .await
+            .iter()
+            .all(Outcome::is_done)
+    );
+    assert_eq!((started.take(), clock.now()), (vec![1, 2, 3], 30));
+
+    for (with, fates) in [
+        (droppable(), [Outcome::Done, Outcome::Dropped]),
+        (restartable(), [Outcome::Cancelled, Outcome::Done]),
+    ] {
+        let (sender, sent) = (bloc.clone(), late.clone());
+        bloc.add(job(sequential(), async move {
+            sent.push(sender.send(job(with, async {})))
+        }));
+        let behind = bloc.send(noting(4, 0)).await;
+        assert_eq!([behind, late.take().remove(0).await], fates);
+    }
+
+    let waiting = Log::<Ticket>::new();
+    let cancelling = waiting.clone();
+    bloc.add(job(
+        sequential(),
+        async move { cancelling.take()[0].cancel() },
+    ));
+    waiting.push(bloc.send(noting(5, 0)));
+    let closer = bloc.clone();
+    bloc.add(job(sequential(), async move { _ = closer.close() }));
+    assert_eq!(bloc.send(noting(6, 0)).await, Outcome::Cancelled);
+    assert_eq!(started.take(), [4]);
+}
