@@ -47,7 +47,7 @@ pub use subscription::Subscription;
 #[doc(hidden)]
 pub mod extend {
     pub use crate::agenda::{after_batch, hold_callbacks, in_batch};
-    pub use crate::cell::{StateCell, WeakCell, WriteHook};
+    pub use crate::cell::{StateCell, WeakCell, WriteHook, is_restoring};
     #[cfg(feature = "fake-clock")]
     pub use crate::fake_clock::{FakeClock, RunEnd};
     pub use crate::family::grace_timers;

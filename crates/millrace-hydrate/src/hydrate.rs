@@ -203,7 +203,7 @@ impl<'a, S: State> Hydration<'a, S> {
         loop {
             let before = self.cell.revision();
             let state = restore(&self.cell.snapshot());
-            match self.cell.replace_at(before, state) {
+            match (self.cell).restoring(|| self.cell.replace_at(before, state)) {
                 Some(revision) => return Ok(revision),
                 None if self.cell.revision() == before => return Err(self.takes_no_writes()),
                 None => {}

@@ -7,6 +7,7 @@ mod hook;
 #[cfg(feature = "inspect")]
 mod inspect;
 mod listeners;
+mod restore;
 mod runtime;
 mod write;
 
@@ -21,6 +22,7 @@ use deliver::Notice;
 pub use hook::WriteHook;
 pub(crate) use listeners::Callback;
 use listeners::Roster;
+pub use restore::is_restoring;
 use runtime::Home;
 
 use crate::claim::{self, Claim, Stuck};

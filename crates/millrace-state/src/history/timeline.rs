@@ -1,35 +1,62 @@
-//! The recorded states, and where among them the source is.
+//! The recorded states, and where among them the source is. It runs none of the app's code.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 /// What one write means for the timeline.
-pub(super) enum Write<S> {
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
     /// A state to come back to. Those of one group replace each other.
-    Step { state: Arc<S>, group: Option<u64> },
+    Step { group: Option<u64> },
     /// A state that the filter left out.
     Passing,
     /// An undo or a redo, to the state with this number.
-    Jump { number: u64, state: Arc<S> },
+    Jump { number: u64 },
+    /// A state from storage, which no undo may replace with an earlier one.
+    Restore,
+}
+
+/// The next write, and the recorded state that makes it no change if the two are equal.
+pub(super) struct Comparison<S> {
+    pub(super) state: Arc<S>,
+    pub(super) earlier: Arc<S>,
+    edition: u64,
+}
+
+/// The group that wrote the newest state.
+struct OpenGroup<S> {
+    id: u64,
+    /// What could be redone before it, and can be again if it ends where it began.
+    future: Vec<Arc<S>>,
 }
 
 pub(super) struct Timeline<S> {
-    /// Oldest first, and never empty.
+    /// Oldest first, and never empty once it has begun.
     states: VecDeque<Arc<S>>,
     /// The number of the oldest state. A state keeps its number as older ones are let go.
     first_number: u64,
     position: usize,
     /// Whether the source has moved on from `position` to a state that was left out.
     is_passing: bool,
-    /// The group that wrote the newest state.
-    open_group: Option<u64>,
+    open_group: Option<OpenGroup<S>>,
     pub(super) limit: usize,
     /// The source's revision after the last write applied here.
     pub(super) revision: u64,
-    /// Writes that another thread made later, but reported sooner.
-    early: BTreeMap<u64, Write<S>>,
+    /// Counts changes, so that a comparison that was made meanwhile is known to be out of date.
+    edition: u64,
+    /// Writes that are not applied yet. Threads may report them out of order.
+    waiting: BTreeMap<u64, (Arc<S>, Meaning)>,
     /// States let go of, to be dropped once the lock is released.
     pub(super) forgotten: Vec<Arc<S>>,
+}
+
+/// Which writes have to be compared with a recorded state.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Compare {
+    Never,
+    /// The source drops a state that equals the one before it, so most need no second look.
+    AcrossWrites,
+    Always,
 }
 
 impl<S> Timeline<S> {
@@ -43,7 +70,8 @@ impl<S> Timeline<S> {
             open_group: None,
             limit,
             revision: 0,
-            early: BTreeMap::new(),
+            edition: 0,
+            waiting: BTreeMap::new(),
             forgotten: Vec::new(),
         }
     }
@@ -51,46 +79,115 @@ impl<S> Timeline<S> {
     pub(super) fn begin(&mut self, state: Arc<S>, revision: u64) {
         self.states.push_back(state);
         self.revision = revision;
-        self.catch_up();
     }
 
-    pub(super) fn record(&mut self, revision: u64, write: Write<S>) {
-        self.early.insert(revision, write);
-        if !self.states.is_empty() {
-            self.catch_up();
+    pub(super) fn record(&mut self, revision: u64, state: Arc<S>, meaning: Meaning) {
+        self.waiting.insert(revision, (state, meaning));
+    }
+
+    /// Applies waiting writes in order, up to one that needs a comparison.
+    pub(super) fn catch_up(&mut self, compare: Compare) -> Option<Comparison<S>> {
+        while !self.states.is_empty() {
+            let (state, meaning) = self.waiting.get(&(self.revision + 1))?;
+            let is_next_to_recorded = match meaning {
+                Meaning::Step { group } => !self.is_passing && !self.is_open(*group),
+                _ => !self.is_passing,
+            };
+            let needs_comparison = match (meaning, compare) {
+                (Meaning::Jump { .. }, _) | (_, Compare::Never) => false,
+                (_, Compare::AcrossWrites) => !is_next_to_recorded,
+                (_, Compare::Always) => true,
+            };
+            if needs_comparison {
+                let is_in_group =
+                    matches!(meaning, Meaning::Step { group } if self.is_open(*group));
+                return Some(Comparison {
+                    state: state.clone(),
+                    earlier: self.states[self.position - usize::from(is_in_group)].clone(),
+                    edition: self.edition,
+                });
+            }
+            self.apply_next(false);
+        }
+        None
+    }
+
+    pub(super) fn conclude(&mut self, comparison: &Comparison<S>, is_same: bool) {
+        if comparison.edition == self.edition {
+            self.apply_next(is_same);
         }
     }
 
-    fn catch_up(&mut self) {
-        while let Some(write) = self.early.remove(&(self.revision + 1)) {
-            self.revision += 1;
-            self.apply(write);
+    fn apply_next(&mut self, is_same: bool) {
+        let Some((state, meaning)) = self.waiting.remove(&(self.revision + 1)) else {
+            return;
+        };
+        self.revision += 1;
+        if !is_same {
+            return self.apply(state, meaning);
+        }
+        self.edition += 1;
+        self.is_passing = false;
+        self.forgotten.push(state);
+        if matches!(meaning, Meaning::Step { group } if self.is_open(group)) {
+            self.forgotten.extend(self.states.pop_back());
+            self.position -= 1;
+            (self.states).extend(self.open_group.take().into_iter().flat_map(|it| it.future));
         }
     }
 
-    pub(super) fn apply(&mut self, write: Write<S>) {
-        match write {
-            Write::Jump { number, state } => match self.index_of(number) {
+    pub(super) fn apply(&mut self, state: Arc<S>, meaning: Meaning) {
+        self.edition += 1;
+        match meaning {
+            Meaning::Restore => self.clear(state),
+            Meaning::Jump { number } => match self.index_of(number) {
                 Some(index) => {
-                    (self.position, self.is_passing, self.open_group) = (index, false, None)
+                    self.forgotten.push(state);
+                    (self.position, self.is_passing) = (index, false);
+                    self.close_group();
                 }
-                None => self.apply(Write::Step { state, group: None }),
+                None => self.apply(state, Meaning::Step { group: None }),
             },
-            Write::Passing => {
-                self.forget_future();
+            Meaning::Passing => {
+                self.forgotten.push(state);
+                (self.forgotten).extend(self.states.drain(self.position + 1..));
                 self.is_passing = true;
             }
-            Write::Step { state, group } => {
-                self.forget_future();
-                if group.is_some() && group == self.open_group {
+            Meaning::Step { group } => {
+                if self.is_open(group) {
                     self.forgotten.extend(self.states.pop_back());
+                } else {
+                    self.close_group();
+                    let future = self.states.drain(self.position + 1..);
+                    match group {
+                        Some(id) => {
+                            let future = future.collect();
+                            self.open_group = Some(OpenGroup { id, future });
+                        }
+                        None => self.forgotten.extend(future),
+                    }
                 }
                 self.states.push_back(state);
-                self.position = self.states.len() - 1;
-                (self.is_passing, self.open_group) = (false, group);
+                (self.position, self.is_passing) = (self.states.len() - 1, false);
             }
         }
         self.trim();
+    }
+
+    fn is_open(&self, group: Option<u64>) -> bool {
+        group.is_some() && group == self.open_group.as_ref().map(|open| open.id)
+    }
+
+    pub(super) fn end_group(&mut self, id: u64) {
+        // Some of its writes may be waiting behind another thread's.
+        if self.is_open(Some(id)) && self.waiting.is_empty() {
+            self.close_group();
+            self.trim();
+        }
+    }
+
+    fn close_group(&mut self) {
+        (self.forgotten).extend(self.open_group.take().into_iter().flat_map(|it| it.future));
     }
 
     fn index_of(&self, number: u64) -> Option<usize> {
@@ -98,16 +195,10 @@ impl<S> Timeline<S> {
         (index < self.states.len()).then_some(index)
     }
 
-    fn forget_future(&mut self) {
-        self.forgotten
-            .extend(self.states.drain(self.position + 1..));
-    }
-
     pub(super) fn trim(&mut self) {
-        self.forget_oldest(self.position.saturating_sub(self.limit));
-    }
-
-    fn forget_oldest(&mut self, count: usize) {
+        // An open group may yet turn out to be no step, so it pushes none out.
+        let limit = (self.limit).saturating_add(usize::from(self.open_group.is_some()));
+        let count = self.position.saturating_sub(limit);
         self.forgotten.extend(self.states.drain(..count));
         self.first_number += count as u64;
         self.position -= count;
@@ -115,10 +206,12 @@ impl<S> Timeline<S> {
 
     /// Starts again from `current`.
     pub(super) fn clear(&mut self, current: Arc<S>) {
+        self.edition += 1;
+        self.close_group();
         self.first_number += self.states.len() as u64;
         self.forgotten.extend(self.states.drain(..));
         self.states.push_back(current);
-        (self.position, self.is_passing, self.open_group) = (0, false, None);
+        (self.position, self.is_passing) = (0, false);
     }
 
     pub(super) fn position(&self) -> usize {

@@ -87,17 +87,103 @@ fn undo_passes_over_filtered_states() {
 }
 
 #[test]
-fn a_group_is_one_step_even_if_it_ends_where_it_began() {
+fn nested_groups_are_one_step() {
     let cubit = Cubit::new(0);
-    let history = History::new(&cubit);
-    history.group(|| {
-        cubit.emit(1);
-        history.group(|| cubit.emit(2));
-    });
+    let history = History::new(&cubit).max_steps(1);
+    for last in [2, 4] {
+        history.group(|| {
+            cubit.emit(last - 1);
+            history.group(|| cubit.emit(last));
+        });
+    }
+    assert_eq!(listed(&history), (vec![2, 4], 1));
+}
+
+#[test]
+fn a_group_that_ends_where_it_began_costs_no_undo_and_no_redo() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit).max_steps(2);
+    cubit.emit(1);
+    cubit.emit(2);
     history.group(|| [3, 2].map(|n| cubit.emit(n)));
-    assert_eq!(listed(&history), (vec![0, 2, 2], 2));
-    assert!(history.undo() && history.undo());
-    assert_eq!(cubit.get(), 0);
+    assert_eq!(listed(&history), (vec![0, 1, 2], 2));
+    history.undo();
+    history.group(|| [3, 1, 4, 1].map(|n| cubit.emit(n)));
+    assert_eq!(listed(&history), (vec![0, 1, 2], 1));
+    history.group(|| [3, 1, 4].map(|n| cubit.emit(n)));
+    assert_eq!(listed(&history), (vec![0, 1, 4], 2));
+}
+
+#[test]
+fn a_group_is_a_step_where_states_cannot_be_compared() {
+    let notifier = ChangeNotifier::new(0);
+    let history = History::new(&notifier);
+    history.group(|| [1, 0].map(|to| notifier.update(|n| *n = to)));
+    assert_eq!(listed(&history), (vec![0, 0], 1));
+}
+
+#[test]
+fn a_return_from_a_filtered_state_is_no_step() {
+    let cubit = Cubit::new(0);
+    let history = History::new(&cubit).filter(|n| n % 2 == 0);
+    [2, 3, 2].into_iter().for_each(|n| cubit.emit(n));
+    assert!(history.undo());
+    assert_eq!((cubit.get(), listed(&history)), (0, (vec![0, 2], 0)));
+}
+
+#[test]
+fn undoing_a_part_leaves_the_rest_alone() {
+    #[derive(Clone, Debug, Default)]
+    struct Chat {
+        draft: String,
+        unread: u32,
+    }
+    // ANCHOR: project
+    let chat = ChangeNotifier::new(Chat::default());
+    let history =
+        History::new(&chat).project(|chat| chat.draft.clone(), |chat, draft| chat.draft = draft);
+    chat.update(|chat| chat.draft.push_str("Hello"));
+    chat.update(|chat| chat.unread = 3);
+
+    history.undo();
+    assert_eq!((chat.get().draft.as_str(), chat.get().unread), ("", 3));
+    // ANCHOR_END: project
+    assert!(!history.can_undo());
+    chat.update(|chat| chat.unread = 4);
+    assert!(history.redo());
+    assert_eq!((chat.get().draft.as_str(), chat.get().unread), ("Hello", 4));
+}
+
+#[test]
+fn undoing_a_part_loses_no_other_threads_write_to_the_rest() {
+    let both = Cubit::new((0, 0));
+    let history = History::new(&both).project(|both| both.0, |both, part| both.0 = part);
+    std::thread::scope(|threads| {
+        for _ in 0..3 {
+            threads.spawn(|| (0..1000).for_each(|_| both.update(|both| both.1 += 1)));
+        }
+        threads.spawn(|| (0..500).for_each(|_| both.update(|both| both.0 += 1)));
+        threads.spawn(|| (0..300).for_each(|_| _ = history.undo()));
+    });
+    let steps: Vec<u32> = history.states().iter().map(|both| both.0).collect();
+    assert_eq!(steps, Vec::from_iter(0..steps.len() as u32));
+    assert_eq!(both.get(), (steps[history.position()], 3000));
+}
+
+#[test]
+fn a_comparison_may_read_the_history_and_one_that_panics_makes_a_step() {
+    let notifier = ChangeNotifier::new(0);
+    let history = History::new(&notifier);
+    let reader = history.clone();
+    let extract = move |n: &u32| {
+        assert!(reader.position() < 9 && *n != 1, "a bug");
+        *n
+    };
+    let history = history.project(extract, |n, part| *n = part);
+    [1, 2, 2]
+        .into_iter()
+        .for_each(|to| notifier.update(|n| *n = to));
+    assert_eq!(listed(&history), (vec![0, 1, 2], 2));
 }
 
 #[test]
