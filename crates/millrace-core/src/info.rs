@@ -1,9 +1,10 @@
 //! How a source is known to observers and in error messages.
 
+use std::any::TypeId;
 use std::fmt;
 use std::panic::Location;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use crate::observer::{self, LocalObservers, Observer};
 
@@ -68,6 +69,7 @@ struct Facts {
     location: &'static Location<'static>,
     name: OnceLock<Box<str>>,
     selected_from: Option<Arc<Facts>>,
+    state_type: OnceLock<fn() -> TypeId>,
 }
 
 /// Selections can chain deeper than the stack.
@@ -103,6 +105,7 @@ impl SourceInfo {
             location: Location::caller(),
             name: OnceLock::new(),
             selected_from: whole,
+            state_type: OnceLock::new(),
         });
         let observers = LocalObservers::here();
         let has_observer = observers.iter().next().is_some();
@@ -169,6 +172,22 @@ impl SourceInfo {
             observers: None,
             is_muted: true,
         })
+    }
+
+    /// The type of the source's state, if it has one.
+    #[doc(hidden)]
+    pub fn state_type(&self) -> Option<TypeId> {
+        self.facts.state_type.get().map(|id| id())
+    }
+
+    pub(crate) fn set_state_type<S: 'static>(&self) {
+        let _ = self.facts.state_type.set(TypeId::of::<S>);
+    }
+
+    /// Something that lives for as long as the source or a clone of this does.
+    #[doc(hidden)]
+    pub fn lifetime(&self) -> Weak<dyn Send + Sync> {
+        Arc::<Facts>::downgrade(&self.facts)
     }
 
     pub(crate) fn set_name(&self, name: String) {

@@ -13,6 +13,7 @@ mod graph;
 mod held;
 mod info;
 mod inspect;
+mod key_table;
 mod lanes;
 #[cfg(all(test, millrace_loom))]
 mod loom_models;
@@ -51,11 +52,12 @@ pub mod extend {
     #[cfg(feature = "fake-clock")]
     pub use crate::fake_clock::{FakeClock, RunEnd};
     pub use crate::family::grace_timers;
-    pub use crate::graph::{Trigger, is_tracking};
+    pub use crate::graph::{Trigger, is_tracking, running_inputs};
     pub use crate::info::short_type_name;
     #[cfg(feature = "inspect")]
     pub use crate::inspect::{Snapshot, live::LiveSource, live::live_sources, past::Past};
     pub use crate::inspect::{in_present, is_in_past};
+    pub use crate::key_table::{KeptKey, KeyTable};
     #[cfg(feature = "explore")]
     pub use crate::lanes::explore::{Choice, ChooserGuard, choose_with};
     pub use crate::lanes::{Lanes, Worker};

@@ -281,6 +281,11 @@ impl<'a, S: State> Origin<'a, S> {
         Self(self.0, lease.or(self.1))
     }
 
+    /// Whether the handle is a family's member, or wraps one.
+    pub(crate) fn is_leased(&self) -> bool {
+        self.1.is_some()
+    }
+
     #[inline]
     #[track_caller]
     pub(crate) fn read(&self) -> Held<S> {

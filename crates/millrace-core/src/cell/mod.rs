@@ -104,6 +104,7 @@ impl<S: State> StateCell<S> {
     }
 
     pub(crate) fn new(info: SourceInfo, value: Held<S>, equal: Option<fn(&S, &S) -> bool>) -> Self {
+        info.set_state_type::<S>();
         let inner = Inner {
             value: Some(value),
             revision: 0,
@@ -220,7 +221,7 @@ impl<S: State> StateCell<S> {
             return state;
         }
         let mut inner = self.shared.lock_to_read();
-        inner.changes.track();
+        inner.changes.track_as(&self.shared.info);
         inner.current().clone()
     }
 

@@ -79,6 +79,7 @@ impl<T: State + PartialEq> Computed<T> {
         compute: impl FnMut() -> T + Send + 'static,
         upstream: Option<Box<dyn Upstream>>,
     ) -> Self {
+        info.set_state_type::<T>();
         info.tell(|observer| observer.on_create(&info, Value::HIDDEN));
         let formula = Formula {
             compute,
@@ -106,6 +107,7 @@ impl<T: State + PartialEq> Computed<T> {
 impl<T: State + PartialEq, F: FnMut() -> T + Send> Body for Formula<T, F> {
     fn run(&mut self) -> bool {
         let value = (self.compute)();
+        self.info.tell_derived();
         if self.last.as_deref() == Some(&value) {
             return false;
         }

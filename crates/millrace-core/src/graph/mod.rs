@@ -11,6 +11,7 @@
 mod arena;
 mod computed;
 mod frame;
+mod inputs;
 mod keep;
 mod litter;
 mod mark;
@@ -24,6 +25,7 @@ mod tracker;
 
 pub use computed::Computed;
 pub use frame::{is_tracking, untracked};
+pub use inputs::running_inputs;
 pub(crate) use keep::keep_while_tracked;
 pub(crate) use mark::Woken;
 pub use reaction::autorun;

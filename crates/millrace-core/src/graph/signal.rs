@@ -5,6 +5,7 @@ use std::fmt;
 use super::arena::{Details, GRAPH, Node, NodeHandle};
 use super::frame;
 use crate::agenda;
+use crate::info::SourceInfo;
 use crate::sync::Lock;
 
 /// A root that its owner's lock guards. It gets a node only when something tracks it.
@@ -27,6 +28,16 @@ impl Signal {
             None => self.create_node(),
         };
         frame::track_signal(node);
+    }
+
+    /// Like [`track`](Self::track), for the root that stands for the state of `source`.
+    #[inline]
+    pub(crate) fn track_as(&mut self, source: &SourceInfo) {
+        if frame::is_tracking() && self.node.is_none() {
+            let node = self.create_node();
+            GRAPH.lock().details(node).info = Some(source.clone());
+        }
+        self.track();
     }
 
     #[cold]

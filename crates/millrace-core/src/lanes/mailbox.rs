@@ -129,6 +129,9 @@ impl<E> Mailbox<E> {
             }
         }
         inbox.accepted = inbox.accepted.wrapping_add(1);
+        if let Some(event) = &arrival.receipt.observed {
+            event.set_place_in_queue(inbox.accepted);
+        }
         if arrival.transformer.judges_by_arrival() {
             self.is_urgent.store(true, Ordering::Release);
         }

@@ -42,6 +42,7 @@ struct Facts {
     text: Option<String>,
     lane: Option<String>,
     span: OnceLock<tracing::Span>,
+    place_in_queue: OnceLock<usize>,
 }
 
 impl EventInfo {
@@ -70,6 +71,7 @@ impl EventInfo {
                 .flatten(),
             lane,
             span: OnceLock::new(),
+            place_in_queue: OnceLock::new(),
         }));
         source.tell(|observer| {
             if let Some(span) = observer.span(source, &event) {
@@ -103,6 +105,18 @@ impl EventInfo {
     /// A label for the event's lane: its key if it has one, or else its variant or call site.
     pub fn lane(&self) -> &str {
         self.0.lane.as_deref().unwrap_or(&self.0.name)
+    }
+
+    /// Its number in the source's queue, once it is in. Threads may get there in another order than
+    /// the one in which observers heard of their events.
+    #[doc(hidden)]
+    pub fn place_in_queue(&self) -> Option<usize> {
+        self.0.place_in_queue.get().copied()
+    }
+
+    #[cold]
+    pub(crate) fn set_place_in_queue(&self, place: usize) {
+        let _ = self.0.place_in_queue.set(place);
     }
 
     pub(crate) fn span(&self) -> Option<&tracing::Span> {

@@ -89,6 +89,10 @@ pub trait Observer: Send + Sync + 'static {
 
     /// The source closed.
     fn on_close(&self, source: &SourceInfo) {}
+
+    /// A computed value or a query has read its inputs, which `extend::running_inputs` gives.
+    #[doc(hidden)]
+    fn on_derive(&self, source: &SourceInfo) {}
 }
 
 macro_rules! forward {
@@ -114,5 +118,6 @@ impl<O: Observer + ?Sized> Observer for Arc<O> {
         on_error(source: &SourceInfo, failure: &Failure);
         on_outcome(source: &SourceInfo, event: &EventInfo, outcome: &Outcome);
         on_close(source: &SourceInfo);
+        on_derive(source: &SourceInfo);
     }
 }

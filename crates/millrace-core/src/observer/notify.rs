@@ -30,6 +30,13 @@ impl SourceInfo {
         wanted
     }
 
+    /// Call it inside the tracked run, after its reads.
+    #[doc(hidden)]
+    #[inline]
+    pub fn tell_derived(&self) {
+        self.tell(|observer| observer.on_derive(self));
+    }
+
     pub(crate) fn tell_change(&self, cause: Option<&EventInfo>, old: Value<'_>, new: Value<'_>) {
         self.tell(|observer| {
             let (old, new) = (old.shown_to(observer), new.shown_to(observer));

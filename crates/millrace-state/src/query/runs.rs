@@ -97,7 +97,13 @@ impl<T: State + PartialEq> Runs<T> {
         let reading = self.begin_reading(round);
         let attempts = poll_fn({
             let mut attempts = Box::pin(self.backoff.retry(&self.fetch));
-            move |cx| reading.track_more(|| attempts.as_mut().poll(cx))
+            move |cx| {
+                reading.track_more(|| {
+                    let poll = attempts.as_mut().poll(cx);
+                    self.cell.info().tell_derived();
+                    poll
+                })
+            }
         });
         let mut attempts = AssertUnwindSafe(attempts).catch_unwind();
         let polled = poll_fn(|cx| {

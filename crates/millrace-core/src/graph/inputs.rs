@@ -1,0 +1,30 @@
+//! What a computed value or a query is derived from, so that a recorder can keep a secret's copies
+//! secret.
+
+use rustc_hash::FxHashSet;
+
+use super::arena::{GRAPH, NONE};
+use super::frame;
+use crate::info::{SourceId, SourceInfo};
+
+/// The sources that the running computed value or fetch has read, and those that they have read in
+/// turn, unless `is_known`. That runs under the graph's lock.
+pub fn running_inputs(is_known: impl Fn(SourceId) -> bool) -> Vec<SourceInfo> {
+    let (mut inputs, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut readers = Vec::from_iter(Some(frame::running_node()).filter(|node| *node != NONE));
+    let mut graph = GRAPH.lock();
+    while let Some(reader) = readers.pop() {
+        let mut next = graph[reader].first_input;
+        while next != NONE {
+            let edge = *graph.edge(next);
+            if let Some(info) = &graph.details(edge.input).info
+                && seen.insert(edge.input)
+            {
+                readers.extend((!is_known(info.id())).then_some(edge.input));
+                inputs.push(info.clone());
+            }
+            next = edge.next_input;
+        }
+    }
+    inputs
+}
