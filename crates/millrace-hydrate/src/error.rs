@@ -22,7 +22,8 @@ pub struct StorageError(Arc<Details>);
 struct Details {
     kind: StorageErrorKind,
     key: Option<Key>,
-    cause: String,
+    /// Shared by the errors of all the keys in a commit.
+    cause: Arc<str>,
 }
 
 /// The class of a [`StorageError`], for code that treats some differently.
@@ -53,8 +54,9 @@ pub enum StorageErrorKind {
     Limit,
     /// The state would not read back exactly, so the last good record was kept.
     Unstorable,
-    /// The record had a field that the state's type ignores. It was set aside before it was
-    /// replaced. Only observers are told: no call fails for it.
+    /// Something was replaced that the app might miss: a record with a field that the state's type
+    /// ignores or one that `put` could not read, which is set aside first, or an edit that was made
+    /// while the source was being hydrated. No call fails for it.
     DroppedData,
     /// Another writer changed the record since this one read it.
     Conflict,
@@ -68,7 +70,7 @@ pub(crate) type Result<T> = std::result::Result<T, StorageError>;
 
 impl StorageError {
     pub(crate) fn new(kind: StorageErrorKind, cause: impl Into<String>) -> Self {
-        let cause = cause.into();
+        let cause = cause.into().into();
         let key = None;
         Self(Arc::new(Details { kind, key, cause }))
     }
@@ -80,7 +82,7 @@ impl StorageError {
 
     /// Adds a sentence to the message.
     pub(crate) fn and(mut self, more: impl fmt::Display) -> Self {
-        Arc::make_mut(&mut self.0).cause = format!("{}. {more}", self.0.cause);
+        Arc::make_mut(&mut self.0).cause = format!("{}. {more}", self.0.cause).into();
         self
     }
 

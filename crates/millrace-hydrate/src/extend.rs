@@ -8,7 +8,8 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Result, StorageError};
 use crate::migrate::Schema;
-use crate::writer::Owner;
+use crate::owner::Owner;
+use crate::storage::{look_up, look_up_all};
 use crate::writer::expendable::OnLoss;
 use crate::{Key, Record, Storage};
 
@@ -61,7 +62,7 @@ impl Expendable {
     ) -> Result<Self> {
         let (owner, name) = (storage.owner().clone(), Key::new(name));
         name.clone().with_id(u64::MAX).validate()?;
-        owner.claim(&name)?;
+        owner.writer().claim(&name)?;
         let steps = Vec::new();
         Ok(Self {
             owner,
@@ -80,11 +81,9 @@ impl Expendable {
     ///
     /// If the back end fails or times out.
     pub fn all(&self) -> Result<Vec<(u64, Record)>> {
-        let name = self.name.name().to_owned();
-        let found =
-            (self.owner.writer()).run(move |writer, disk| writer.look_up_all(disk, &name))?;
+        let found = self.owner.read(look_up_all(self.name.name()))?;
         let records = found.into_iter().filter_map(|(key, latest)| {
-            Some((number_of(&key)?, self.owner.resolve(&key, latest)?))
+            Some((number_of(&key)?, latest.resolve(self.owner.codec(), &key)?))
         });
         let mut records: Vec<_> = records.collect();
         records.sort_by_key(|(number, _)| *number);
@@ -97,10 +96,9 @@ impl Expendable {
     ///
     /// If the back end fails or times out.
     pub async fn get(&self, number: u64) -> Result<Option<Record>> {
-        let (key, writer) = (self.key(number), self.owner.writer());
-        let wanted = key.clone();
-        let latest = writer.run_async(move |writer, disk| writer.look_up(disk, &wanted));
-        Ok(self.owner.resolve(&key, latest.await?))
+        let key = self.key(number);
+        let latest = self.owner.read_async(look_up(&key)).await?;
+        Ok(latest.resolve(self.owner.codec(), &key))
     }
 
     /// Makes the record that holds `value` under `number`, encrypted if the storage is.
@@ -114,7 +112,7 @@ impl Expendable {
         value: &T,
         eq: fn(&T, &T) -> bool,
     ) -> Result<Record> {
-        let (codec, key) = (&self.owner.options.codec, self.key(number));
+        let (codec, key) = (self.owner.codec(), self.key(number));
         (codec.encode(value, Some(eq)))
             .and_then(|json| codec.seal(&key, self.schema.version, &json, None))
             .map_err(|error| error.about(&key))
@@ -126,7 +124,7 @@ impl Expendable {
     ///
     /// If the record cannot be read as a `T`.
     pub fn unseal<T: DeserializeOwned>(&self, number: u64, record: &Record) -> Result<T> {
-        let (codec, key) = (&self.owner.options.codec, self.key(number));
+        let (codec, key) = (self.owner.codec(), self.key(number));
         let read = (self.schema).read(codec, &key, record, |json| codec.decode(json, Ok));
         read.map(|(value, _)| value)
             .map_err(|error| error.about(&key))
@@ -134,12 +132,12 @@ impl Expendable {
 
     /// Stores a record in the background, under a number that has none. Reads see it at once.
     pub fn put(&self, number: u64, record: Record) {
-        (self.owner).put_expendable(self.key(number), record, self.on_loss.clone());
+        (self.owner.writer()).put_expendable(self.key(number), record, self.on_loss.clone());
     }
 
     /// Removes a record in the background.
     pub fn remove(&self, number: u64) {
-        self.owner.remove_expendable(&self.key(number));
+        self.owner.writer().remove_expendable(&self.key(number));
     }
 
     fn key(&self, number: u64) -> Key {
@@ -154,7 +152,7 @@ fn number_of(key: &Key) -> Option<u64> {
 
 impl Drop for Expendable {
     fn drop(&mut self) {
-        self.owner.release(&self.name, None, false);
+        self.owner.writer().release(&self.name, None, false);
     }
 }
 

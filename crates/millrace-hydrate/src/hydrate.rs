@@ -3,11 +3,13 @@ use std::sync::Arc;
 use millrace_core::extend::StateCell;
 use millrace_core::{Source, State, Writable};
 
+use crate::binding::Binding;
 use crate::error::{Result, StorageError, StorageErrorKind as Kind};
-use crate::hook::{Hook, Restored};
+use crate::hook::{Hook, Start};
+use crate::owner::Owner;
 use crate::slot::{Restore, Seal};
+use crate::writer::disk::{Disk, Job};
 use crate::writer::lookup::Latest;
-use crate::writer::{Job, Owner};
 use crate::{Address, ForState, IntoSlot, Key, Record, Slot, Storage};
 
 /// Restores a source's state from a [`Storage`], and stores its later changes there.
@@ -36,14 +38,14 @@ pub trait Hydrate: Writable {
     /// The record is left as it was.
     fn hydrate(self, storage: &Storage, slot: impl IntoSlot<Self::State>) -> Result<Self> {
         let hydration = Hydration::begin(self.cell(), storage, slot.into_slot(Seal))?;
-        let writer = storage.owner().writer();
+        let owner = storage.owner();
         if hydration.follows_unstored_change() {
-            writer.settle_blocking();
+            owner.settle_blocking();
         }
-        let found = match hydration.read(writer.run(hydration.load()))? {
+        let found = match hydration.read(owner.read(hydration.load()))? {
             Ok(found) => found,
             Err(unreadable) => {
-                let address = writer.run(hydration.set_aside(&unreadable));
+                let address = owner.edit(hydration.set_aside(&unreadable));
                 hydration.start_fresh(unreadable, address)?
             }
         };
@@ -52,7 +54,9 @@ pub trait Hydrate: Writable {
 
     /// Like [`hydrate`](Self::hydrate), but does not block while a slow back end answers.
     ///
-    /// A stored state replaces any that was written to the source meanwhile.
+    /// If the source is written to meanwhile, a slot that can [merge](Slot::merge) keeps the edit.
+    /// Otherwise a stored state replaces it, and the observer gets a
+    /// [`DroppedData`](crate::StorageErrorKind::DroppedData) error.
     ///
     /// # Errors
     ///
@@ -69,15 +73,15 @@ pub trait Hydrate: Writable {
         let slot = slot.into_slot(Seal);
         async move {
             let hydration = Hydration::begin(self.cell(), storage, slot)?;
-            let writer = storage.owner().writer();
+            let owner = storage.owner();
             if hydration.follows_unstored_change() {
-                writer.settle().await;
+                owner.settle().await;
             }
-            let latest = writer.run_async(hydration.load()).await;
+            let latest = owner.read_async(hydration.load()).await;
             let found = match hydration.read(latest)? {
                 Ok(found) => found,
                 Err(unreadable) => {
-                    let address = writer.run_async(hydration.set_aside(&unreadable)).await;
+                    let address = owner.edit_async(hydration.set_aside(&unreadable)).await;
                     hydration.start_fresh(unreadable, address)?
                 }
             };
@@ -91,7 +95,9 @@ impl<W: Writable> Hydrate for W {}
 /// The steps that both ways to hydrate share.
 struct Hydration<'a, S: State> {
     cell: &'a StateCell<S>,
-    slot: Slot<ForState<S>>,
+    binding: Arc<Binding<S>>,
+    /// The state when it began, and a revision that is no earlier.
+    initial: (Arc<S>, u64),
     claim: Claim<'a>,
 }
 
@@ -104,14 +110,18 @@ struct Claim<'a> {
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
         if let Some(key) = &self.key {
-            self.owner.release(key, None, false);
+            self.owner.writer().release(key, None, false);
         }
     }
 }
 
 enum Found<S> {
     Nothing,
-    State(Restore<S>, Restored),
+    State {
+        restore: Restore<S>,
+        record: Record,
+        rewrite: Option<Vec<u8>>,
+    },
 }
 
 struct Unreadable {
@@ -131,36 +141,44 @@ impl<'a, S: State> Hydration<'a, S> {
             return Err(StorageError::new(Kind::Misuse, cause).about(&slot.key));
         }
         let (owner, key) = (storage.owner(), Some(slot.key.clone()));
-        owner.claim(&slot.key)?;
+        owner.writer().claim(&slot.key)?;
         let claim = Claim { owner, key };
-        Ok(Self { cell, slot, claim })
+        let initial = (cell.snapshot(), cell.revision());
+        Ok(Self {
+            cell,
+            binding: Binding::new(slot, &initial.0),
+            initial,
+            claim,
+        })
+    }
+
+    fn key(&self) -> &Key {
+        &self.binding.slot.key
     }
 
     /// An earlier source's last change may yet meet a conflict, or be held back with its batch.
     /// The new source should start from what comes of it.
     fn follows_unstored_change(&self) -> bool {
-        self.claim.owner.is_unsettled(&self.slot.key)
+        self.claim.owner.writer().is_unsettled(self.key())
     }
 
     fn load(&self) -> impl Job<Latest> + use<S> {
-        let key = self.slot.key.clone();
-        move |writer, disk| writer.load(disk, &key)
+        let key = self.key().clone();
+        |disk: Disk| async move { disk.load(&key).await }
     }
 
     fn read(&self, latest: Result<Latest>) -> Result<std::result::Result<Found<S>, Unreadable>> {
-        let (
-            owner,
-            Slot {
-                key, schema, view, ..
-            },
-        ) = (self.claim.owner, &self.slot);
-        let Some(record) = owner.resolve(key, latest.map_err(|error| error.about(key))?) else {
+        let (codec, key) = (self.claim.owner.codec(), self.key());
+        let Some(record) = (latest.map_err(|error| error.about(key))?).resolve(codec, key) else {
             return Ok(Ok(Found::Nothing));
         };
-        let codec = &owner.options.codec;
-        match schema.read(codec, key, &record, |json| (view.decode)(codec, json)) {
-            Ok((restore, rewrite)) => Ok(Ok(Found::State(restore, Restored { record, rewrite }))),
-            Err(error) if self.slot.starts_fresh => Ok(Err(Unreadable { record, error })),
+        match self.binding.read(codec, &record) {
+            Ok((restore, rewrite)) => Ok(Ok(Found::State {
+                restore,
+                record,
+                rewrite,
+            })),
+            Err(error) if self.binding.slot.starts_fresh => Ok(Err(Unreadable { record, error })),
             Err(error) => Err(error
                 .about(key)
                 .and("The record is untouched; `Slot::or_start_fresh` would set it aside")),
@@ -168,13 +186,13 @@ impl<'a, S: State> Hydration<'a, S> {
     }
 
     fn set_aside(&self, unreadable: &Unreadable) -> impl Job<Address> + use<S> {
-        let (key, record) = (self.slot.key.clone(), unreadable.record.clone());
-        move |writer, disk| writer.set_aside(disk, &key, record)
+        let (key, record) = (self.key().clone(), unreadable.record.clone());
+        |disk: Disk| async move { disk.set_aside(&key, record).await }
     }
 
     fn start_fresh(&self, unreadable: Unreadable, address: Result<Address>) -> Result<Found<S>> {
         let Unreadable { error, .. } = unreadable;
-        let key = &self.slot.key;
+        let key = self.key();
         let address = address.map_err(|failure| {
             (failure.about(key)).and(format!("It was being set aside, because {error}"))
         })?;
@@ -187,32 +205,75 @@ impl<'a, S: State> Hydration<'a, S> {
     }
 
     fn complete(mut self, found: Found<S>) -> Result<()> {
-        let (revision, restored) = match found {
+        let start = match found {
             Found::Nothing if self.cell.is_closed() => return Err(self.takes_no_writes()),
             // The initial state is not worth a record, but any change since then is.
-            Found::Nothing => (0, None),
-            Found::State(restore, restored) => (self.restore(&restore)?, Some(restored)),
+            Found::Nothing => Start {
+                revision: 0,
+                state: (self.initial.1 == 0).then(|| self.initial.0.clone()),
+                record: None,
+                rewrite: None,
+            },
+            Found::State {
+                restore,
+                record,
+                rewrite,
+            } => Start {
+                record: Some(record),
+                rewrite,
+                ..self.restore(&restore)?
+            },
         };
         self.claim.key = None;
-        Hook::attach(self.cell, self.claim.owner, self.slot, revision, restored);
+        Hook::attach(self.cell, self.claim.owner, self.binding, start);
         Ok(())
     }
 
-    /// Returns the revision of the restored state, so that later writes can be told from it.
-    fn restore(&self, restore: &Restore<S>) -> Result<u64> {
+    fn restore(&self, restore: &Restore<S>) -> Result<Start<S>> {
+        let (cell, binding, codec) = (self.cell, &self.binding, self.claim.owner.codec());
         loop {
-            let before = self.cell.revision();
-            let state = restore(&self.cell.snapshot());
-            match (self.cell).restoring(|| self.cell.replace_at(before, state)) {
-                Some(revision) => return Ok(revision),
-                None if self.cell.revision() == before => return Err(self.takes_no_writes()),
-                None => {}
+            let (before, present) = (cell.revision(), cell.snapshot());
+            let is_edited = before != self.initial.1 && self.differ(&present, &self.initial.0);
+            let merge = || binding.merge(codec, &binding.base(codec, None)?, &present, restore);
+            let merged = is_edited.then(merge).and_then(Result::ok);
+            let is_merged = merged.is_some();
+            let state = merged.unwrap_or_else(|| restore(&present));
+            let Some(revision) = cell.restoring(|| cell.replace_at(before, state.clone())) else {
+                match cell.revision() == before {
+                    true => return Err(self.takes_no_writes()),
+                    false => continue,
+                }
+            };
+            if is_edited && !is_merged && self.differ(&present, &state) {
+                self.tell_of_lost_edit();
             }
+            return Ok(Start {
+                // A merged state is a change, as is any at a later revision than this.
+                revision: if is_merged { 0 } else { revision },
+                state: (!is_merged).then_some(state),
+                record: None,
+                rewrite: None,
+            });
         }
+    }
+
+    /// Whether two states would be stored differently.
+    fn differ(&self, a: &S, b: &S) -> bool {
+        let encode = |state| self.binding.encode(self.claim.owner.codec(), state).ok();
+        encode(a).is_none_or(|a| Some(a) != encode(b))
+    }
+
+    fn tell_of_lost_edit(&self) {
+        let cause = "the source was changed while it was being hydrated, and the stored state has \
+                     replaced that change: write to it only once it is hydrated, or give its slot \
+                     a `merge`";
+        let error = StorageError::new(Kind::DroppedData, cause).about(self.key());
+        tracing::warn!(%error, "an edit was replaced");
+        self.cell.report(error);
     }
 
     fn takes_no_writes(&self) -> StorageError {
         let cause = "the source is closed: hydrate it right after creating it";
-        StorageError::new(Kind::Misuse, cause).about(&self.slot.key)
+        StorageError::new(Kind::Misuse, cause).about(self.key())
     }
 }

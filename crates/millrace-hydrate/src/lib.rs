@@ -32,6 +32,8 @@
 
 mod address;
 mod backend;
+mod binding;
+mod driver;
 mod error;
 #[doc(hidden)]
 pub mod extend;
@@ -42,6 +44,7 @@ mod key;
 mod maintenance;
 mod migrate;
 mod options;
+mod owner;
 mod slot;
 mod storage;
 mod writer;
@@ -53,7 +56,7 @@ pub use address::Address;
 pub use backend::RedisBackend;
 #[cfg(feature = "sled")]
 pub use backend::SledBackend;
-pub use backend::{Backend, BackendError, Change, Expected, MemoryBackend, conformance};
+pub use backend::{Backend, BackendError, Change, Expected, MemoryBackend, Watcher, conformance};
 pub use error::{StorageError, StorageErrorKind};
 #[cfg(feature = "encrypt")]
 pub use format::cipher::Encryption;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::de::IgnoredAny;
 
 use crate::error::{Result, StorageError, StorageErrorKind as Kind};
-use crate::writer::Job;
-use crate::writer::disk::{Known, Write};
+use crate::writer::disk::{Disk, Job};
+use crate::writer::entry::{Known, Write};
 use crate::{Address, Key, Record, Storage, StorageOptions};
 
 impl Record {
@@ -33,7 +33,7 @@ impl Storage {
     ///
     /// If the back end fails or times out.
     pub fn addresses(&self) -> Result<Vec<Address>> {
-        self.maintain(|_, disk| disk.addresses(""))
+        self.inspect(|disk: Disk| async move { disk.addresses("").await })
     }
 
     /// The record at `address`, readable or not.
@@ -43,7 +43,7 @@ impl Storage {
     /// If the back end fails or times out.
     pub fn record(&self, address: &Address) -> Result<Option<Record>> {
         let address = address.clone();
-        self.maintain(move |_, disk| disk.get(&address))
+        self.inspect(|disk: Disk| async move { disk.get(&address).await })
     }
 
     /// Stores each record as it is, and removes those given as `None`: all of them or none, and
@@ -58,22 +58,17 @@ impl Storage {
         edits: impl IntoIterator<Item = (Address, Option<Record>)>,
     ) -> Result<()> {
         let edits: BTreeMap<_, _> = edits.into_iter().collect();
-        self.maintain(move |writer, disk| {
-            writer.check_not_clearing()?;
+        self.maintain(move |disk: Disk| async move {
+            disk.check_not_clearing()?;
             let mut writes = Vec::with_capacity(edits.len());
             for (address, record) in edits {
                 address.key().validate()?;
                 if address.set_aside_number().is_none() {
-                    writer.check_idle(address.key())?;
+                    disk.check_idle(address.key())?;
                 }
-                let replaces = Known::Unknown;
-                writes.push(Write {
-                    address,
-                    record,
-                    replaces,
-                });
+                writes.push(Write::new(address, record, Known::Unknown));
             }
-            disk.commit(&writes)
+            disk.commit(&writes).await
         })
     }
 
@@ -85,21 +80,18 @@ impl Storage {
     /// If there is no such record, the key has a live source, or the back end fails or times out.
     pub fn recover(&self, key: impl Into<Key>, number: u32) -> Result<()> {
         let key = key.into();
-        self.maintain(move |writer, disk| {
-            writer.check_not_clearing()?;
-            writer.check_idle(&key)?;
+        self.maintain(move |disk: Disk| async move {
+            disk.check_not_clearing()?;
+            disk.check_idle(&key)?;
             let (current, aside) = (Address::current(&key), Address::set_aside(&key, number));
-            let (newer, older) = (disk.get(&current)?, disk.get(&aside)?);
+            let (newer, older) = (disk.get(&current).await?, disk.get(&aside).await?);
             if older.is_none() {
                 let cause = format!("it has no set-aside record {number}");
                 return Err(StorageError::new(Kind::Misuse, cause).about(&key));
             }
-            let swap = |address, from: &Option<Record>, to: &Option<Record>| Write {
-                address,
-                record: to.clone(),
-                replaces: Known::Is(from.clone()),
-            };
-            disk.commit(&[swap(current, &newer, &older), swap(aside, &older, &newer)])
+            let forth = Write::new(current, older.clone(), Known::Is(newer.clone()));
+            let back = Write::new(aside, newer, Known::Is(older));
+            disk.commit(&[forth, back]).await
         })
     }
 
@@ -114,36 +106,37 @@ impl Storage {
         let mut unreadable = Vec::new();
         // A few at a time, so that a large store neither fills memory nor times out.
         for addresses in self.addresses()?.chunks(64).map(<[_]>::to_vec) {
-            unreadable.extend(self.maintain(move |writer, disk| {
-                let codec = &writer.options.codec;
+            unreadable.extend(self.maintain(move |disk: Disk| async move {
+                let codec = disk.codec();
                 let (mut writes, mut unreadable) = (Vec::new(), Vec::new());
                 for address in addresses {
-                    let Some(old) = disk.get(&address)? else {
+                    let Some(old) = disk.get(&address).await? else {
                         continue;
                     };
                     let key = address.key();
                     match codec.open(key, &old) {
-                        Ok(contents) if contents.stale => writes.push(Write {
-                            record: Some(
-                                codec
-                                    .seal(key, contents.version, &contents.json, None)?
-                                    .with_copy_reason(old.copy_reason()),
-                            ),
-                            replaces: Known::Is(Some(old.clone())),
-                            address,
-                        }),
+                        Ok(contents) if contents.stale => {
+                            let new = codec.seal(key, contents.version, &contents.json, None)?;
+                            let new = Some(new.with_copy_reason(old.copy_reason()));
+                            writes.push(Write::new(address, new, Known::Is(Some(old.clone()))));
+                        }
                         Ok(_) => {}
                         Err(_) => unreadable.push(address),
                     }
                 }
-                writer.commit_directly(disk, &writes).map(|()| unreadable)
+                disk.commit(&writes).await.map(|()| unreadable)
             })?);
         }
         Ok(unreadable)
     }
 
+    fn inspect<T: Send + 'static>(&self, job: impl Job<T>) -> Result<T> {
+        self.owner().settle_blocking();
+        self.owner().read(job)
+    }
+
     fn maintain<T: Send + 'static>(&self, job: impl Job<T>) -> Result<T> {
         self.owner().settle_blocking();
-        self.owner().writer().run(job)
+        self.owner().edit(job)
     }
 }

@@ -68,11 +68,7 @@ impl Schema {
         let contents = codec.open(key, record)?;
         let (found, wanted) = (contents.version, self.version);
         if found > wanted {
-            let cause = format!(
-                "it is at version {found}, which is newer than this app's version {wanted}: \
-                 update the app"
-            );
-            return Err(StorageError::new(Kind::NewerVersion, cause));
+            return Err(too_new(found, wanted));
         }
         if found == wanted {
             let value = decode(&contents.json).map_err(|error| match error.kind() {
@@ -126,6 +122,13 @@ impl Schema {
             codec.write(&value).map(wide::restore)
         })
     }
+}
+
+pub(crate) fn too_new(found: u32, wanted: u32) -> StorageError {
+    let cause = format!(
+        "it is at version {found}, which is newer than this app's version {wanted}: update the app"
+    );
+    StorageError::new(Kind::NewerVersion, cause)
 }
 
 fn failed(cause: String) -> StorageError {

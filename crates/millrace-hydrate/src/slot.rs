@@ -28,6 +28,7 @@ pub struct Slot<V = AnyState> {
     pub(crate) key: Key,
     pub(crate) schema: Schema,
     pub(crate) starts_fresh: bool,
+    pub(crate) follows: bool,
     pub(crate) view: V,
 }
 
@@ -36,7 +37,7 @@ pub struct Slot<V = AnyState> {
 #[non_exhaustive]
 pub struct AnyState;
 
-/// Marks a [`Slot`] that is tied to states of type `S`, by a projection or a filter.
+/// Marks a [`Slot`] that is tied to states of type `S`, by a projection, a filter or a merge.
 ///
 /// ```
 /// # use millrace_hydrate::{ForState, Slot};
@@ -50,12 +51,15 @@ pub struct ForState<S> {
     pub(crate) encode: Encode<S>,
     pub(crate) decode: Decode<S>,
     pub(crate) reader: Reader,
+    pub(crate) is_partial: bool,
     pub(crate) keeps: Option<Filter<S>>,
+    pub(crate) merge: Option<Merge<S>>,
 }
 
 type Encode<S> = Arc<dyn Fn(&Codec, &S) -> Result<Vec<u8>> + Send + Sync>;
 type Decode<S> = Arc<dyn Fn(&Codec, &[u8]) -> Result<Restore<S>> + Send + Sync>;
 type Filter<S> = Arc<dyn Fn(&S) -> bool + Send + Sync>;
+type Merge<S> = Arc<dyn Fn(&S, &S, &S) -> S + Send + Sync>;
 /// From the source's present state to the restored one.
 pub(crate) type Restore<S> = Box<dyn Fn(&S) -> Arc<S> + Send>;
 
@@ -66,12 +70,13 @@ impl Slot {
             key: key.into(),
             schema: Schema::default(),
             starts_fresh: false,
+            follows: false,
             view: AnyState,
         }
     }
 
     /// Stores only what `extract` returns. `restore` puts that into the source's initial state.
-    /// The rest of the state need not be serialisable.
+    /// The rest of the state need not be serialisable, and a change to it stores nothing.
     ///
     /// ```
     /// # use millrace_hydrate::Slot;
@@ -103,7 +108,9 @@ impl Slot {
                 }))
             }),
             reader: Reader::of::<P>(),
+            is_partial: true,
             keeps: None,
+            merge: None,
         })
     }
 
@@ -116,6 +123,27 @@ impl Slot {
         S: State + Serialize + DeserializeOwned,
     {
         self.with_view(ForState::whole(None)).filter(keeps)
+    }
+
+    /// Resolves a conflict with another host in place of failing. `merge` is given the state that
+    /// both started from, ours and theirs, and returns the state with the changes of both. That is
+    /// stored, and the source takes it on.
+    ///
+    /// It runs on the storage's writer, perhaps several times for one change, so it must do nothing
+    /// but compute. If it panics, the conflict stands.
+    ///
+    /// ```
+    /// # use millrace_hydrate::Slot;
+    /// let visits = Slot::new("visits").merge(|base: &u64, ours, theirs| theirs + (ours - base));
+    /// ```
+    pub fn merge<S>(
+        self,
+        merge: impl Fn(&S, &S, &S) -> S + Send + Sync + 'static,
+    ) -> Slot<ForState<S>>
+    where
+        S: State + Serialize + DeserializeOwned,
+    {
+        self.with_view(ForState::whole(None)).merge(merge)
     }
 
     /// Also demands that a state read back `==` to itself before it is stored.
@@ -134,6 +162,7 @@ impl Slot {
             key: self.key,
             schema: self.schema,
             starts_fresh: self.starts_fresh,
+            follows: self.follows,
             view,
         }
     }
@@ -146,6 +175,13 @@ impl<S: State> Slot<ForState<S>> {
             Some(earlier) => Arc::new(move |state| earlier(state) && keeps(state)),
             None => Arc::new(keeps),
         });
+        self
+    }
+
+    /// Resolves a conflict with `merge(base, ours, theirs)`, in place of any earlier function. With
+    /// a projection, the three are whole states that differ only in the stored part.
+    pub fn merge(mut self, merge: impl Fn(&S, &S, &S) -> S + Send + Sync + 'static) -> Self {
+        self.view.merge = Some(Arc::new(merge));
         self
     }
 }
@@ -191,6 +227,16 @@ impl<V> Slot<V> {
         self
     }
 
+    /// Has the source take on what other hosts store, as soon as the back end tells of it. Such a
+    /// change is not an undo step, and is not written back. Its listeners run on the storage's writer.
+    ///
+    /// A change of our own that is not stored yet is never replaced: it is a conflict, unless the
+    /// slot can [merge](Slot::merge). A folder has no other hosts, so there this does nothing.
+    pub fn follow(mut self) -> Self {
+        self.follows = true;
+        self
+    }
+
     /// The key, with any id, as [`Storage::remove`](crate::Storage::remove) takes it.
     pub fn key(&self) -> &Key {
         &self.key
@@ -212,7 +258,9 @@ impl<S: State + Serialize + DeserializeOwned> ForState<S> {
                 Ok(Box::new(move |_| state.clone()))
             }),
             reader: Reader::of::<S>(),
+            is_partial: false,
             keeps: None,
+            merge: None,
         }
     }
 }

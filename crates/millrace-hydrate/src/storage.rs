@@ -4,11 +4,13 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::driver::{Reads, Running, simulated, thread};
 use crate::error::Result;
 use crate::format::loss::Reader;
+use crate::owner::Owner;
+use crate::writer::disk::{Disk, Job};
+use crate::writer::entry::Original;
 use crate::writer::lookup::Latest;
-use crate::writer::originals::Original;
-use crate::writer::{Job, Mode, Owner};
 use crate::{Backend, Key, MemoryBackend, Slot, StorageOptions};
 
 /// A store of records, with a background writer. Cheap to clone.
@@ -57,11 +59,9 @@ impl StorageOptions {
     /// As for `Storage::open`.
     #[cfg(feature = "sled")]
     pub fn open(self, folder: impl AsRef<std::path::Path>) -> Result<Storage> {
-        let storage = self.start(crate::SledBackend::open(folder)?, Mode::Local)?;
-        storage
-            .owner()
-            .writer()
-            .run(|_, disk| disk.check_format())?;
+        let backend = crate::SledBackend::open(folder)?;
+        let storage = Storage::new(thread::start(backend, Reads::InPlace, self)?);
+        (storage.owner()).read(|disk: Disk| async move { disk.check_format().await })?;
         Ok(storage)
     }
 
@@ -71,7 +71,7 @@ impl StorageOptions {
     ///
     /// If the writer's thread cannot start.
     pub fn open_with(self, backend: impl Backend) -> Result<Storage> {
-        self.start(backend, Mode::Remote)
+        thread::start(backend, Reads::Queued, self).map(Storage::new)
     }
 
     /// Opens a storage whose writer is a task on the current tokio runtime, for tests.
@@ -84,13 +84,7 @@ impl StorageOptions {
     ///
     /// Outside a tokio runtime.
     pub fn open_simulated(self, backend: &MemoryBackend) -> Result<Storage> {
-        self.start(backend.without_delays(), Mode::Simulated(backend.clone()))
-    }
-
-    fn start(self, backend: impl Backend, mode: Mode) -> Result<Storage> {
-        Ok(Storage(Arc::new(Handle(Owner::start(
-            backend, mode, self,
-        )?))))
+        simulated::start(backend, self).map(Storage::new)
     }
 }
 
@@ -137,7 +131,8 @@ impl Storage {
     /// Stores a value that has no source, over whatever the key holds, and returns its stored size.
     /// It is encoded now and written in the background; reads see it at once.
     ///
-    /// If the key holds an earlier version, or data that a `T` drops, that is set aside.
+    /// If the key holds an earlier version, data that a `T` drops, or a record that cannot be read
+    /// as a `T`, that is set aside.
     ///
     /// # Errors
     ///
@@ -148,7 +143,7 @@ impl Storage {
     {
         let slot = slot.into();
         slot.validate()?;
-        let (codec, key) = (&self.owner().options.codec, &slot.key);
+        let (codec, key) = (self.owner().codec(), &slot.key);
         let record = (codec.encode(value, None))
             .and_then(|json| codec.seal(key, slot.schema.version, &json, None))
             .map_err(|error| error.about(key))?;
@@ -170,7 +165,7 @@ impl Storage {
     pub fn get<T: DeserializeOwned>(&self, slot: impl Into<Slot>) -> Result<Option<T>> {
         let slot = slot.into();
         slot.validate()?;
-        self.decode(&slot, self.owner().writer().run(look_up(&slot.key)))
+        self.decode(&slot, self.owner().read(look_up(&slot.key)))
     }
 
     /// Like [`get`](Self::get), but does not block while the back end answers.
@@ -181,7 +176,7 @@ impl Storage {
     pub async fn get_async<T: DeserializeOwned>(&self, slot: impl Into<Slot>) -> Result<Option<T>> {
         let slot = slot.into();
         slot.validate()?;
-        let latest = self.owner().writer().run_async(look_up(&slot.key)).await;
+        let latest = self.owner().read_async(look_up(&slot.key)).await;
         self.decode(&slot, latest)
     }
 
@@ -191,7 +186,7 @@ impl Storage {
     ///
     /// If the back end fails or times out.
     pub fn list(&self, name: &str) -> Result<Vec<Listed>> {
-        let found = self.owner().writer().run(look_up_all(name))?;
+        let found = self.owner().read(look_up_all(name))?;
         Ok(self.listing(found))
     }
 
@@ -201,7 +196,7 @@ impl Storage {
     ///
     /// As for `list`.
     pub async fn list_async(&self, name: &str) -> Result<Vec<Listed>> {
-        let found = self.owner().writer().run_async(look_up_all(name)).await?;
+        let found = self.owner().read_async(look_up_all(name)).await?;
         Ok(self.listing(found))
     }
 
@@ -223,6 +218,10 @@ impl Storage {
         self.owner().clear();
     }
 
+    fn new(running: Running) -> Self {
+        Self(Arc::new(Handle(Owner::new(running))))
+    }
+
     pub(crate) fn owner(&self) -> &Arc<Owner> {
         &self.0.0
     }
@@ -232,9 +231,9 @@ impl Storage {
         slot: &Slot,
         latest: Result<Latest>,
     ) -> Result<Option<T>> {
-        let (codec, key) = (&self.owner().options.codec, &slot.key);
+        let (codec, key) = (self.owner().codec(), &slot.key);
         let value = latest.and_then(|latest| {
-            let record = self.owner().resolve(key, latest);
+            let record = latest.resolve(codec, key);
             let read = |record| {
                 slot.schema
                     .read(codec, key, &record, |json| codec.decode(json, Ok))
@@ -248,27 +247,27 @@ impl Storage {
 
     fn listing(&self, found: Vec<(Key, Latest)>) -> Vec<Listed> {
         let listed = found.into_iter().filter_map(|(key, latest)| {
-            let size = self.owner().resolve(&key, latest)?.as_bytes().len();
+            let size = latest.resolve(self.owner().codec(), &key)?.as_bytes().len();
             Some(Listed { key, size })
         });
         listed.collect()
     }
 }
 
-fn look_up(key: &Key) -> impl Job<Latest> + use<> {
+pub(crate) fn look_up(key: &Key) -> impl Job<Latest> + use<> {
     let key = key.clone();
-    move |writer, disk| writer.look_up(disk, &key)
+    |disk: Disk| async move { disk.look_up(&key).await }
 }
 
-fn look_up_all(name: &str) -> impl Job<Vec<(Key, Latest)>> + use<> {
+pub(crate) fn look_up_all(name: &str) -> impl Job<Vec<(Key, Latest)>> + use<> {
     let name = name.to_owned();
-    move |writer, disk| writer.look_up_all(disk, &name)
+    |disk: Disk| async move { disk.look_up_all(&name).await }
 }
 
 impl fmt::Debug for Storage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (f.debug_struct("Storage")
-            .field("options", &self.owner().options))
+            .field("options", &self.owner().writer().options))
         .finish_non_exhaustive()
     }
 }

@@ -1,18 +1,18 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Bound;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::time::Duration;
 
 use serde_json::Value;
 
-use super::{Backend, BackendError, Change};
+use super::{Backend, BackendError, Change, Watcher};
 use crate::{Key, Record};
 
 /// A back end in memory, for tests, with faults and delays to order.
 ///
 /// Clones share their records and faults: keep one to steer the one that a storage has, and to open
-/// it again.
+/// it again. Storages that have clones open at once are like hosts that share a server.
 ///
 /// ```
 /// # use millrace_hydrate::{MemoryBackend, Storage};
@@ -32,12 +32,15 @@ pub struct MemoryBackend {
     memory: Arc<Mutex<Memory>>,
     /// The storage waits out the delays itself, on tokio's clock.
     skips_delays: bool,
+    last_commit_applied: bool,
+    watcher: Option<Arc<Watcher>>,
 }
 
 #[derive(Default)]
 struct Memory {
     values: BTreeMap<String, Vec<u8>>,
     commits: u64,
+    watchers: Vec<Weak<Watcher>>,
     fails_reads: bool,
     fails_writes: bool,
     loses_replies: bool,
@@ -111,8 +114,8 @@ impl MemoryBackend {
 
     pub(crate) fn without_delays(&self) -> Self {
         Self {
-            memory: self.memory.clone(),
             skips_delays: true,
+            ..self.clone()
         }
     }
 
@@ -158,6 +161,7 @@ impl Backend for MemoryBackend {
     }
 
     fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError> {
+        self.last_commit_applied = false;
         let mut memory = self.lock_after(self.commit_delay());
         if memory.fails_writes {
             return Err(BackendError::failed("injected write fault"));
@@ -174,9 +178,33 @@ impl Backend for MemoryBackend {
             };
         }
         memory.commits += 1;
-        if memory.loses_replies {
-            return Err(BackendError::failed("injected loss of a reply"));
+        memory.watchers.retain(|it| it.strong_count() > 0);
+        let mut watchers: Vec<_> = memory.watchers.iter().filter_map(Weak::upgrade).collect();
+        let loses_reply = memory.loses_replies;
+        drop(memory);
+
+        self.last_commit_applied = true;
+        watchers.retain(|it| (self.watcher.as_ref()).is_none_or(|own| !Arc::ptr_eq(own, it)));
+        let keys: Vec<_> = changes.iter().map(|change| change.key).collect();
+        watchers.iter().for_each(|watcher| watcher.changed(&keys));
+        match loses_reply {
+            true => Err(BackendError::failed("injected loss of a reply")),
+            false => Ok(()),
         }
+    }
+
+    fn get_many(&mut self, keys: &[&str]) -> Result<Vec<Option<Vec<u8>>>, BackendError> {
+        let memory = self.read()?;
+        Ok((keys.iter().map(|key| memory.values.get(*key).cloned())).collect())
+    }
+
+    fn last_commit_applied(&mut self) -> Result<Option<bool>, BackendError> {
+        self.read().map(|_| Some(self.last_commit_applied))
+    }
+
+    fn watch(&mut self, watcher: Watcher) -> Result<(), BackendError> {
+        let watcher = Arc::downgrade(self.watcher.insert(Arc::new(watcher)));
+        self.lock().watchers.push(watcher);
         Ok(())
     }
 }

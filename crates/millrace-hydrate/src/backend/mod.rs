@@ -11,6 +11,8 @@ mod sled;
 
 use std::error::Error;
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use millrace_core::BoxError;
 
@@ -84,14 +86,78 @@ pub trait Backend: Send + 'static {
     /// # Errors
     ///
     /// [`BackendError::Conflict`], with nothing applied, if a change does not
-    /// [allow](Change::allows) its key's current value. After any other error, the storage reads
-    /// the keys to learn whether the commit took effect.
+    /// [allow](Change::allows) its key's current value. After any other error, the storage asks
+    /// [whether the commit took effect](Self::last_commit_applied).
     fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError>;
+
+    /// The values of `keys`, in order. A back end on a network should get them in one trip.
+    ///
+    /// # Errors
+    ///
+    /// As for [`get`](Self::get).
+    fn get_many(&mut self, keys: &[&str]) -> Result<Vec<Option<Vec<u8>>>, BackendError> {
+        keys.iter().map(|key| self.get(key)).collect()
+    }
+
+    /// Whether the last commit, which returned an error, is durable all the same. After `false`, it
+    /// must never take effect.
+    ///
+    /// With `None`, the storage reads the keys, and writes again the values that it finds to be its
+    /// own. That takes another host's equal value for its own, so a back end whose hosts
+    /// [merge](crate::Slot::merge) should know.
+    ///
+    /// # Errors
+    ///
+    /// If that cannot be told yet. It is asked again before any other commit.
+    fn last_commit_applied(&mut self) -> Result<Option<bool>, BackendError> {
+        Ok(None)
+    }
+
+    /// Starts telling `watcher` of other hosts' commits, for [`Slot::follow`](crate::Slot::follow),
+    /// until the back end is dropped. One with no other hosts has nothing to do.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot start. It is called again later.
+    fn watch(&mut self, watcher: Watcher) -> Result<(), BackendError> {
+        drop(watcher);
+        Ok(())
+    }
 
     /// How many more bytes there is room for, if that is known. A cache leaves the last 16 MiB to
     /// the app's state.
     fn free_bytes(&mut self) -> Option<u64> {
         None
+    }
+}
+
+/// How a [back end](Backend::watch) tells its storage of other hosts' commits, from any thread.
+#[derive(Clone)]
+pub struct Watcher(Arc<Hear>);
+
+type Hear = dyn Fn(Option<&[&str]>) + Send + Sync + RefUnwindSafe;
+
+impl Watcher {
+    pub(crate) fn new(
+        hear: impl Fn(Option<&[&str]>) + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self(Arc::new(hear))
+    }
+
+    /// A commit has changed these keys.
+    pub fn changed(&self, keys: &[&str]) {
+        (self.0)(Some(keys));
+    }
+
+    /// Any key may have changed unheard, as while a connection was down.
+    pub fn missed_changes(&self) {
+        (self.0)(None);
+    }
+}
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Watcher").finish_non_exhaustive()
     }
 }
 

@@ -8,6 +8,8 @@ use crate::error::{Result, StorageError, StorageErrorKind as Kind};
 const MAGIC: &[u8; 4] = b"MLRC";
 /// The version of the stored format: of this envelope, and of the store's layout.
 pub(crate) const FORMAT: u8 = 1;
+/// The back end's key for [`FORMAT`].
+pub(crate) const FORMAT_KEY: &str = "format";
 const ENCRYPTED: u8 = 1;
 /// Magic, format, flags and the state's version. The checksum follows.
 const HEADER_BYTES: usize = 10;

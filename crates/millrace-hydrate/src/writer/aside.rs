@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::disk::{Disk, Known, Write};
+use super::disk::Disk;
+use super::entry::{Known, Write};
 use crate::error::Result;
-use crate::format::Codec;
 use crate::{Address, Key, Record};
 
 /// The set-aside records of some keys, and one commit's changes to them.
@@ -17,15 +17,18 @@ pub(super) struct Shelf {
 
 impl Shelf {
     /// Lists once for all the keys: on Redis, each listing scans the whole server.
-    pub(super) fn of<'a>(disk: &mut Disk, keys: impl IntoIterator<Item = &'a Key>) -> Result<Self> {
+    pub(super) async fn of(disk: &Disk, keys: &[Key]) -> Result<Self> {
         let mut shelf = Self::default();
-        (shelf.taken).extend(keys.into_iter().map(|key| (key.clone(), Vec::new())));
+        (shelf.taken).extend(keys.iter().map(|key| (key.clone(), Vec::new())));
         let prefixes = shelf.taken.keys().map(Key::aside_prefix);
         let shared = prefixes.reduce(|a, b| {
             let same = a.chars().zip(b.chars()).take_while(|(a, b)| a == b);
             same.map(|(a, _)| a).collect()
         });
-        for address in shared.map_or(Ok(Vec::new()), |prefix| disk.addresses(&prefix))? {
+        let Some(prefix) = shared else {
+            return Ok(shelf);
+        };
+        for address in disk.addresses(&prefix).await? {
             if let Some(taken) = shelf.taken.get_mut(address.key()) {
                 taken.push(address);
             }
@@ -39,17 +42,14 @@ impl Shelf {
     }
 
     /// Where `record` will lie: after the key's others, unless one of those says the same.
-    pub(super) fn add(
-        &mut self,
-        disk: &mut Disk,
-        codec: &Codec,
-        key: &Key,
-        record: Record,
-    ) -> Address {
+    pub(super) async fn add(&mut self, disk: &Disk, key: &Key, record: Record) -> Address {
         let taken = self.taken.entry(key.clone()).or_default();
         for address in taken.iter().filter(|it| !self.removed.contains(it)) {
-            let held = (self.added.get(address).cloned()).or_else(|| disk.get(address).ok()?);
-            if held.is_some_and(|held| codec.stands_for(key, &held, &record)) {
+            let held = match self.added.get(address) {
+                Some(added) => Some(added.clone()),
+                None => disk.get(address).await.ok().flatten(),
+            };
+            if held.is_some_and(|held| disk.codec().stands_for(key, &held, &record)) {
                 return address.clone();
             }
         }
@@ -66,15 +66,9 @@ impl Shelf {
     }
 
     pub(super) fn into_writes(self) -> impl Iterator<Item = Write> {
-        let removals = self.removed.into_iter().map(|address| Write {
-            address,
-            record: None,
-            replaces: Known::Unknown,
-        });
-        removals.chain(self.added.into_iter().map(|(address, record)| Write {
-            address,
-            record: Some(record),
-            replaces: Known::Is(None),
-        }))
+        let removals = self.removed.into_iter();
+        let additions = self.added.into_iter();
+        (removals.map(|address| Write::new(address, None, Known::Unknown)))
+            .chain(additions.map(|(at, record)| Write::new(at, Some(record), Known::Is(None))))
     }
 }

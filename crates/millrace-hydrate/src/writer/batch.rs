@@ -5,17 +5,21 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Writer;
 use super::link::Link;
-use super::{Owner, Writer};
 use crate::Key;
 
 /// The longest that a batch and the writer wait for each other. Without giving way, back-to-back
 /// batches would leave the writer no moment to take snapshots; with a bound, neither can deadlock.
 pub(super) const PATIENCE: Duration = Duration::from_millis(10);
 
+/// What keeps the writer running, which a batch holds until it ends.
+type KeepOpen = Arc<dyn Send + Sync>;
+
 /// The keys of one storage in this thread's batch.
 struct Joined {
-    owner: Arc<Owner>,
+    writer: Arc<Writer>,
+    _open: KeepOpen,
     keys: BTreeSet<Key>,
     wipes: usize,
 }
@@ -24,39 +28,50 @@ thread_local! {
     static BATCH: RefCell<Vec<Joined>> = const { RefCell::new(Vec::new()) };
 }
 
-impl Owner {
+impl Writer {
     /// Call before each change inside a batch.
-    pub(crate) fn join_batch(self: &Arc<Self>, key: &Key) {
+    pub(crate) fn join_batch(self: &Arc<Self>, key: &Key, open: KeepOpen) {
         if self.batch_holds(key) {
             return;
         }
         let mut ledger = self.ledger();
-        let is_wanted = |key: &Key| ledger.entries.get(key).is_some_and(|entry| entry.is_wanted);
+        let is_wanted = |key: &Key| {
+            ledger
+                .entries
+                .get(key)
+                .is_some_and(|entry| entry.gate.is_wanted)
+        };
         // If the writer is waiting for this very batch, giving way would only hold both up.
         if is_wanted(key) && !self.with_batch(|keys| keys.iter().any(is_wanted)) {
-            ledger.wait_while(&self.gate, PATIENCE, |ledger| ledger.entry(key).is_wanted);
-            ledger.entry(key).is_wanted = false;
+            ledger.wait_while(&self.gate, PATIENCE, |ledger| {
+                ledger.entry(key).gate.is_wanted
+            });
+            ledger.entry(key).gate.is_wanted = false;
         }
         let entry = ledger.entry(key);
-        entry.holds += 1;
-        entry.was_joined = true;
+        entry.gate.holds += 1;
+        entry.gate.was_joined = true;
         drop(ledger);
-        self.note_in_batch(|joined| joined.keys.extend([key.clone()]));
+        self.note_in_batch(open, |joined| joined.keys.extend([key.clone()]));
     }
 
     /// Call before each `clear` inside a batch.
-    pub(super) fn hold_wipe_for_batch(self: &Arc<Self>) {
+    pub(crate) fn hold_wipe_for_batch(self: &Arc<Self>, open: KeepOpen) {
         self.ledger().wipe_holds += 1;
-        self.note_in_batch(|joined| joined.wipes += 1);
+        self.note_in_batch(open, |joined| joined.wipes += 1);
     }
 
-    fn note_in_batch(self: &Arc<Self>, note: impl FnOnce(&mut Joined)) {
+    fn note_in_batch(self: &Arc<Self>, open: KeepOpen, note: impl FnOnce(&mut Joined)) {
         let is_first = BATCH.with_borrow_mut(|batch| {
             let is_first = batch.is_empty();
-            let place = batch.iter().position(|it| Arc::ptr_eq(&it.owner, self));
+            let place = batch.iter().position(|it| Arc::ptr_eq(&it.writer, self));
             let place = place.unwrap_or_else(|| {
-                let (owner, keys, wipes) = (self.clone(), BTreeSet::new(), 0);
-                batch.push(Joined { owner, keys, wipes });
+                batch.push(Joined {
+                    writer: self.clone(),
+                    _open: open.clone(),
+                    keys: BTreeSet::new(),
+                    wipes: 0,
+                });
                 batch.len() - 1
             });
             note(&mut batch[place]);
@@ -65,14 +80,12 @@ impl Owner {
         if is_first {
             millrace_core::extend::after_batch(|| {
                 for joined in BATCH.take() {
-                    joined.owner.end_batch(&joined);
+                    joined.writer.end_batch(&joined);
                 }
             });
         }
     }
-}
 
-impl Writer {
     pub(super) fn batch_holds(&self, key: &Key) -> bool {
         self.with_batch(|keys| keys.contains(key))
     }
@@ -87,7 +100,7 @@ impl Writer {
             let batch = batch.borrow();
             let joined = batch
                 .iter()
-                .find(|joined| std::ptr::eq::<Self>(&**joined.owner, self));
+                .find(|joined| std::ptr::eq::<Self>(&*joined.writer, self));
             joined.is_some_and(|joined| test(&joined.keys))
         });
         found.unwrap_or(false)
@@ -97,11 +110,12 @@ impl Writer {
         let mut ledger = self.ledger();
         ledger.wipe_holds -= wipes;
         let mut link = None;
-        let mut frees_writer = *wipes > 0 && ledger.entries.values().any(|entry| entry.is_wanted);
+        let mut frees_writer =
+            *wipes > 0 && ledger.entries.values().any(|entry| entry.gate.is_wanted);
         for key in keys {
             let entry = ledger.entry(key);
-            entry.holds -= 1;
-            frees_writer |= entry.is_wanted && entry.holds == 0;
+            entry.gate.holds -= 1;
+            frees_writer |= entry.gate.is_wanted && entry.gate.holds == 0;
             if !entry.has_fresh() {
                 ledger.retire(key);
                 continue;

@@ -1,4 +1,4 @@
-//! The first half of a round: fresh changes become pending records, with no batch cut in two.
+//! The start of a round: fresh changes become pending records, with no batch cut in two.
 
 use std::collections::{BTreeSet, HashSet};
 use std::mem::take;
@@ -6,93 +6,106 @@ use std::sync::Arc;
 
 use super::Writer;
 use super::batch::PATIENCE;
-use super::disk::Known;
-use super::ledger::{Draft, Entry, Feed, Ledger, Value};
+use super::entry::{Draft, Entry, Erase, Feed, Known, Status, Value};
+use super::ledger::Ledger;
 use super::link::Link;
-use crate::Key;
 use crate::error::contain;
+use crate::{Key, Record};
 
-/// A round whose records are ready to commit.
-pub(super) struct Round {
-    /// The last flush that was asked for before it began.
-    pub(super) ticket: u64,
+/// Returns the ticket of the last flush that was asked for before this.
+pub(super) fn capture(writer: &Writer) -> u64 {
+    let mut ledger = writer.ledger();
+    // Only another thread's batch can be open now.
+    if ledger.want_held() {
+        ledger.wait_while(&writer.gate, PATIENCE, |ledger| !ledger.held().is_empty());
+    }
+    ledger.hurry = false;
+    let ticket = ledger.last_ticket;
+    ledger.expendable.make_due();
+    let picked = ledger.pick();
+    drop(ledger);
+
+    // A snapshot takes the source's lock, whose holder may be waiting for the ledger.
+    let snapshot = |feed: Arc<dyn Feed>| contain(|| feed.snapshot()).ok();
+    let snapshots = picked
+        .into_iter()
+        .map(|(key, feed)| (key, feed.and_then(snapshot)));
+    let snapshots = snapshots.collect();
+
+    writer.ledger().accept(snapshots, ticket);
+    writer.gate.notify_all();
+    ticket
 }
 
-impl Writer {
-    pub(super) fn prepare(&self) -> Round {
-        self.take_turn(|| {
-            let round = self.capture();
-            self.encode();
-            round
-        })
-    }
-
-    fn capture(&self) -> Round {
-        let mut ledger = self.ledger();
-        if ledger.want_held() {
-            ledger.wait_while(&self.gate, PATIENCE, |ledger| !ledger.held().is_empty());
-        }
-        ledger.hurry = false;
-        let ticket = ledger.last_ticket;
-        ledger.expendable.make_due();
-        let picked = ledger.pick();
-        drop(ledger);
-
-        // A snapshot takes the source's lock, whose holder may be waiting for the ledger.
-        let snapshot = |feed: Arc<dyn Feed>| contain(|| feed.snapshot()).ok();
-        let snapshots = picked
-            .into_iter()
-            .map(|(key, feed)| (key, feed.and_then(snapshot)));
-        let snapshots = snapshots.collect();
-
-        self.ledger().accept(snapshots, ticket);
-        self.gate.notify_all();
-        Round { ticket }
-    }
-
-    /// Replaces each draft with its record, which also lets go of the source's snapshot.
-    fn encode(&self) {
-        let ledger = self.ledger();
-        let drafts = ledger.pending.iter().filter_map(|key| {
-            let entry = ledger.entries.get(key)?;
-            let Some(Value::Draft(draft)) = &entry.pending.as_ref()?.value else {
+/// Replaces each draft with its record, which also lets go of the source's snapshot.
+pub(super) fn encode(writer: &Writer) {
+    let ledger = writer.ledger();
+    let drafts = ledger
+        .pending_changes()
+        .filter_map(|(key, entry, pending)| {
+            let Some(Value::Draft(draft)) = &pending.value else {
                 return None;
             };
-            let previous = match &entry.stored {
-                Known::Is(record) => record.clone(),
-                Known::Unknown => None,
-            };
-            Some((key.clone(), draft.clone(), previous))
+            Some((
+                key.clone(),
+                draft.clone(),
+                entry.base.clone(),
+                entry.baseline.clone(),
+            ))
         });
-        let drafts: Vec<_> = drafts.collect();
-        drop(ledger);
+    let drafts: Vec<_> = drafts.collect();
+    drop(ledger);
 
-        let codec = &self.options.codec;
-        for (key, draft, previous) in drafts {
-            let record = draft(codec)
-                .and_then(|(version, json)| codec.seal(&key, version, &json, previous.as_ref()));
-            let mut ledger = self.ledger();
-            let pending = ledger.entry(&key).pending.get_or_insert_default();
-            pending.value = record.clone().ok().map(Value::Sealed);
-            pending.refusal = record
-                .err()
-                .map(|error| (error.about(&key)).and("The last good record is kept"));
-            ledger.discard(Some(draft));
-        }
+    let codec = &writer.options.codec;
+    for (key, draft, base, baseline) in drafts {
+        let encoded = draft(codec);
+        let is_baseline = baseline
+            .as_ref()
+            .is_some_and(|it| encoded.is_ok() && it(codec) == encoded);
+        let record = (encoded.as_ref().map_err(Clone::clone))
+            .and_then(|(version, json)| codec.seal(&key, *version, json, base.as_ref()));
+        let mut ledger = writer.ledger();
+        let (value, status) = match record {
+            Ok(record) if is_baseline || ledger.would_revive(&key, &record) => {
+                (None, Status::Unchanged)
+            }
+            Ok(record) => (Some(Value::Sealed(record)), Status::Ready),
+            Err(error) => {
+                let error = error.about(&key).and("The last good record is kept");
+                (None, Status::Refused(error))
+            }
+        };
+        let entry = ledger.entry(&key);
+        let pending = entry.pending.get_or_insert_default();
+        (pending.value, pending.status) = (value, status);
+        let next = is_baseline.then(|| Arc::new(move |_: &_| encoded.clone()) as Draft);
+        let old = std::mem::replace(&mut entry.baseline, next);
+        ledger.discard(Some((draft, baseline, old)));
     }
 }
 
 impl Ledger {
+    /// Whether `record` is a part that was removed, and has not changed since it was stored.
+    fn would_revive(&self, key: &Key, record: &Record) -> bool {
+        self.entries.get(key).is_some_and(|entry| {
+            let is_erasing = (entry.pending.as_ref()).is_some_and(|it| it.erase != Erase::Nothing);
+            entry.holder.policy_is(|policy| policy.is_partial)
+                && (is_erasing || entry.stored == Known::Is(None))
+                && entry.base.as_ref() == Some(record)
+                && !self.unconfirmed.keys.contains(key)
+        })
+    }
+
     /// The fresh keys that an open batch holds, and those tied to them.
     fn held(&self) -> BTreeSet<Key> {
-        self.tied_to(|_, entry| entry.holds > 0 || self.wipe_holds > 0)
+        self.tied_to(|_, entry| entry.gate.holds > 0 || self.wipe_holds > 0)
     }
 
     /// Asks new batches to give way on the held keys. Returns whether a batch holds anything.
     pub(super) fn want_held(&mut self) -> bool {
         let held = self.held();
         for key in &held {
-            self.entry(key).is_wanted = true;
+            self.entry(key).gate.is_wanted = true;
         }
         !held.is_empty() || self.wipe_holds > 0
     }
@@ -122,12 +135,19 @@ impl Ledger {
         let mut picked = Vec::with_capacity(self.fresh.len());
         for key in self.fresh.keys() {
             let entry = self.entries.entry(key.clone()).or_default();
-            entry.is_wanted = !held.contains(key);
-            if entry.is_wanted {
-                entry.was_joined = false;
-                entry.is_pulling = take(&mut entry.fresh.pull);
+            entry.gate.is_wanted = !held.contains(key);
+            if entry.gate.is_wanted {
+                entry.gate.was_joined = false;
+                entry.fresh.is_pulling = take(&mut entry.fresh.pull);
                 entry.set_noted(false);
-                picked.push((key.clone(), entry.feed.clone().filter(|_| entry.is_pulling)));
+                picked.push((
+                    key.clone(),
+                    entry
+                        .holder
+                        .feed()
+                        .filter(|_| entry.fresh.is_pulling)
+                        .cloned(),
+                ));
             }
         }
         picked
@@ -139,12 +159,14 @@ impl Ledger {
         let missing: HashSet<_> = missing.map(|(key, _)| key).collect();
         let misses_wipe = self.fresh_wipe.as_ref().is_some_and(|wipe| !wipe.is_picked);
         let spoiled = self.tied_to(|key, entry| {
-            misses_wipe || entry.was_joined || (entry.is_pulling && missing.contains(key))
+            misses_wipe
+                || entry.gate.was_joined
+                || (entry.fresh.is_pulling && missing.contains(key))
         });
         for (key, snapshot) in snapshots {
             let entry = self.entry(&key);
-            entry.is_wanted = false;
-            let is_pulling = take(&mut entry.is_pulling);
+            entry.gate.is_wanted = false;
+            let is_pulling = take(&mut entry.fresh.is_pulling);
             if spoiled.contains(&key) {
                 entry.fresh.pull |= is_pulling;
                 self.announce(&key);
@@ -155,32 +177,38 @@ impl Ledger {
             if is_pulling {
                 (value, unused) = (unused, value);
             }
-            if matches!(value, Some(Value::Sealed(_))) && !entry.is_claimed {
-                // It is from `put`, which replaces whatever is there.
+            // A `put` replaces whatever is there.
+            let is_put = matches!(value, Some(Value::Sealed(_))) && !entry.holder.is_claimed();
+            if is_put {
                 entry.stored = Known::Unknown;
             }
-            let pending = entry.pending.get_or_insert_default();
-            let replaced = std::mem::replace(&mut pending.value, value);
-            pending.erase |= take(&mut entry.fresh.erase);
-            if take(&mut entry.fresh.purge) {
-                pending.purge = true;
+            let erase = take(&mut entry.fresh.erase);
+            if erase == Erase::Everything {
                 entry.originals.clear();
                 entry.backups.clear();
             }
+            let pending = entry.pending.get_or_insert_default();
+            let replaced = std::mem::replace(&mut pending.value, value);
+            pending.erase = pending.erase.max(erase);
             pending.link = Link::merge(pending.link.take(), entry.fresh.link.take());
-            pending.refusal = None;
-            pending.has_source = entry.is_live;
+            (pending.status, pending.is_told) = (Status::Ready, false);
+            pending.has_source = entry.holder.live().is_some();
             if entry.fresh.pull {
                 self.fresh.insert(key.clone(), ticket);
             } else {
                 self.fresh.remove(&key);
+            }
+            if is_put || erase != Erase::Nothing {
+                self.unconfirmed.keys.remove(&key);
             }
             self.pending.insert(key);
             self.discard(unused);
             self.discard(replaced);
         }
         if !misses_wipe && spoiled.is_empty() {
-            self.pending_wipe |= self.fresh_wipe.take().is_some();
+            if self.fresh_wipe.take().is_some() {
+                (self.pending_wipe, self.unconfirmed.wipes) = (true, false);
+            }
         } else if self.fresh_wipe.is_some() {
             self.expendable.postpone();
         }

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Writer;
-use super::disk::{Disk, Known, Write};
-use super::ledger::{Ledger, Value};
+use super::disk::Disk;
+use super::entry::{Erase, Known, Write};
+use super::ledger::Ledger;
 use crate::error::{Result, StorageError, StorageErrorKind, contain};
-use crate::{Address, Key, Record, lock};
+use crate::{Address, Key, Record};
 
 /// The room that is left to the records that may not be lost.
 const RESERVE_BYTES: u64 = 16 << 20;
@@ -20,7 +21,7 @@ pub(crate) type OnLoss = Arc<dyn Fn(&[Key], &StorageError) + Send + Sync>;
 pub(super) struct Queue(BTreeMap<Key, Queued>);
 
 struct Queued {
-    value: Value,
+    record: Record,
     on_loss: OnLoss,
     stage: Stage,
 }
@@ -42,8 +43,8 @@ impl Queue {
         self.0.keys()
     }
 
-    pub(super) fn value(&self, key: &Key) -> Option<&Value> {
-        self.0.get(key).map(|queued| &queued.value)
+    pub(super) fn record(&self, key: &Key) -> Option<&Record> {
+        self.0.get(key).map(|queued| &queued.record)
     }
 
     pub(super) fn make_due(&mut self) {
@@ -67,13 +68,10 @@ impl Queue {
     fn start_committing(&mut self) -> Vec<Write> {
         let mut writes = Vec::new();
         for (key, queued) in &mut self.0 {
-            if let (Stage::Due, Value::Sealed(record)) = (queued.stage, &queued.value) {
+            if queued.stage == Stage::Due {
                 queued.stage = Stage::Committing;
-                writes.push(Write {
-                    address: Address::current(key),
-                    record: Some(record.clone()),
-                    replaces: Known::Unknown,
-                });
+                let record = Some(queued.record.clone());
+                writes.push(Write::new(Address::current(key), record, Known::Unknown));
             }
         }
         writes
@@ -87,7 +85,7 @@ impl Writer {
             self.wake();
         }
         let queued = Queued {
-            value: Value::Sealed(record),
+            record,
             on_loss,
             stage: Stage::Waiting,
         };
@@ -104,50 +102,50 @@ impl Writer {
         }
     }
 
-    /// `failure` is that of the round's own commit, which had the removals that make room.
-    pub(super) fn commit_expendable(&self, failure: Option<&StorageError>) {
-        let writes = self.ledger().expendable.start_committing();
-        if writes.is_empty() {
-            return;
-        }
-        let outcome = match failure {
-            Some(error) => Err(error.clone()),
-            None => self.commit_or_erase(&mut lock(&self.disk), &writes),
-        };
-        let is_over = |_: &Key, queued: &mut Queued| queued.stage == Stage::Committing;
-        let over: Vec<_> = (self.ledger().expendable.0.extract_if(.., is_over)).collect();
-        let Err(error) = outcome else {
-            return;
-        };
-        for of_one_name in over.chunk_by(|a, b| Arc::ptr_eq(&a.1.on_loss, &b.1.on_loss)) {
-            let keys: Vec<_> = of_one_name.iter().map(|(key, _)| key.clone()).collect();
-            let _ = contain(|| (of_one_name[0].1.on_loss)(&keys, &error));
-        }
-    }
-
-    /// A failed commit may have taken effect, and what is called lost must not turn up again.
-    fn commit_or_erase(&self, disk: &mut Disk, writes: &[Write]) -> Result<()> {
-        check_room(disk, writes)?;
-        disk.commit(writes).inspect_err(|_| {
-            if !matches!(disk.get(&writes[0].address), Ok(None)) {
-                let mut ledger = self.ledger();
-                for write in writes {
-                    self.erase(&mut ledger, write.address.key());
-                }
-            }
-        })
-    }
-
     fn erase(&self, ledger: &mut Ledger, key: &Key) {
-        ledger.stage(key, None);
+        ledger.erase(key, Erase::Record);
         self.announce(ledger, key);
     }
 }
 
-fn check_room(disk: &mut Disk, writes: &[Write]) -> Result<()> {
+/// `failure` is that of the round's own commit, which had the removals that make room.
+pub(super) async fn commit(disk: &Disk, failure: Option<&StorageError>) {
+    let writes = disk.writer.ledger().expendable.start_committing();
+    if writes.is_empty() {
+        return;
+    }
+    let outcome = match failure {
+        Some(error) => Err(error.clone()),
+        None => commit_or_erase(disk, &writes).await,
+    };
+    let is_over = |_: &Key, queued: &mut Queued| queued.stage == Stage::Committing;
+    let over: Vec<_> = (disk.writer.ledger().expendable.0.extract_if(.., is_over)).collect();
+    let Err(error) = outcome else {
+        return;
+    };
+    for of_one_name in over.chunk_by(|a, b| Arc::ptr_eq(&a.1.on_loss, &b.1.on_loss)) {
+        let keys: Vec<_> = of_one_name.iter().map(|(key, _)| key.clone()).collect();
+        let _ = contain(|| (of_one_name[0].1.on_loss)(&keys, &error));
+    }
+}
+
+/// A failed commit may have taken effect, and what is called lost must not turn up again.
+async fn commit_or_erase(disk: &Disk, writes: &[Write]) -> Result<()> {
+    check_room(disk, writes).await?;
+    let outcome = disk.commit(writes).await;
+    if outcome.is_err() && !matches!(disk.get(&writes[0].address).await, Ok(None)) {
+        let mut ledger = disk.writer.ledger();
+        for write in writes {
+            disk.writer.erase(&mut ledger, write.address.key());
+        }
+    }
+    outcome
+}
+
+async fn check_room(disk: &Disk, writes: &[Write]) -> Result<()> {
     let records = writes.iter().filter_map(|write| write.record.as_ref());
     let bytes: u64 = records.map(|record| record.as_bytes().len() as u64).sum();
-    if (disk.free_bytes()).is_some_and(|free| free < bytes + RESERVE_BYTES) {
+    if (disk.free_bytes().await).is_some_and(|free| free < bytes + RESERVE_BYTES) {
         let cause = "the disk is nearly full, and its last 16 MiB are left to the app's state: \
                      free some space";
         return Err(StorageError::new(StorageErrorKind::Backend, cause));

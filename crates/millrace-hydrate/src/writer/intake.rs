@@ -1,10 +1,12 @@
-//! How changes get into the ledger. Nothing here waits for the back end or the encoder.
+//! How changes and requests get into the ledger. Nothing here waits for the back end or the encoder.
 
 use std::sync::Arc;
 
-use super::ledger::{Draft, Feed, FreshWipe, Ledger, Value};
-use super::originals::Original;
-use super::{Owner, Writer};
+use super::Writer;
+use super::disk::{Disk, Job};
+use super::entry::{Draft, Erase, Feed, Holder, Original, Value};
+use super::ledger::{Flush, FreshWipe, Ledger, News};
+use super::reply::{Expectation, Reply};
 use crate::error::{Result, StorageError, StorageErrorKind};
 use crate::{Key, Record};
 
@@ -13,30 +15,55 @@ impl Writer {
     pub(crate) fn claim(&self, key: &Key) -> Result<()> {
         let mut ledger = self.ledger();
         let entry = ledger.entry(key);
-        if entry.is_claimed {
+        if entry.holder.is_claimed() {
             return Err(key_in_use(key));
         }
-        (entry.is_claimed, entry.revision) = (true, 0);
+        entry.holder = Holder::Claimant(entry.holder.feed().cloned());
+        entry.fresh.revision = 0;
         Ok(())
     }
 
-    pub(crate) fn attach(&self, key: &Key, feed: Arc<dyn Feed>, original: Option<Original>) {
+    /// Gives a claimed key to a source whose state came from `restored`, or is its initial one.
+    /// `rewrite` is to replace a record that is out of date.
+    pub(crate) fn attach(
+        &self,
+        key: &Key,
+        feed: Arc<dyn Feed>,
+        restored: Option<Record>,
+        mut baseline: Option<Draft>,
+        rewrite: Option<Draft>,
+    ) {
+        let follows = feed.policy().follows;
         let mut ledger = self.ledger();
         let entry = ledger.entry(key);
-        // Another thread may have removed the record since it was read.
-        if let Some(original) = original.filter(|_| !entry.was_erased) {
-            entry.watch(original);
+        let old = std::mem::replace(&mut entry.holder, Holder::Source(feed));
+        entry.reported = None;
+        // An earlier source's change is not stored yet, so a return to it is no return to the record.
+        let follows_change = entry.is_unsettled() && restored.is_some();
+        let unused = baseline.take_if(|_| follows_change);
+        let old_baseline = std::mem::replace(&mut entry.baseline, baseline);
+        match restored {
+            // Another thread may have removed the record since it was read.
+            Some(_) if entry.fresh.was_erased => {}
+            Some(record) => entry.watch_read(record),
+            None => entry.base = None,
         }
-        (entry.is_live, entry.reported) = (true, None);
-        let old = entry.feed.replace(feed);
-        ledger.discard(old);
+        if let Some(rewrite) = rewrite {
+            ledger.stage(key, Value::Draft(rewrite));
+            self.changed(&mut ledger, key);
+        }
+        if follows && !*ledger.is_watching.get_or_insert(false) || ledger.stale.contains(key) {
+            ledger.news = News::Fresh;
+            self.wake();
+        }
+        ledger.discard(Some((old, old_baseline, unused)));
     }
 
     /// The open sources, by their keys.
     pub(crate) fn feeds(&self) -> Vec<(Key, Arc<dyn Feed>)> {
         let ledger = self.ledger();
-        let live = ledger.entries.iter().filter(|(_, entry)| entry.is_live);
-        live.filter_map(|(key, entry)| Some((key.clone(), entry.feed.clone()?)))
+        let entries = ledger.entries.iter();
+        (entries.filter_map(|(key, entry)| Some((key.clone(), entry.holder.live()?.clone()))))
             .collect()
     }
 
@@ -45,17 +72,21 @@ impl Writer {
     pub(crate) fn release(&self, key: &Key, last: Option<Draft>, is_unseen: bool) {
         let mut ledger = self.ledger();
         let entry = ledger.entry(key);
-        (entry.is_claimed, entry.is_live) = (false, false);
+        entry.holder = (entry.holder.feed().cloned()).map_or(Holder::Nobody, Holder::Closed);
         let was_stuck = entry.pending.as_mut().is_some_and(|pending| {
-            let may_be_stuck = pending.refusal.is_some() || pending.link.is_some();
+            let may_be_stuck = pending.problem().is_some() || pending.link.is_some();
             std::mem::take(&mut pending.has_source) && may_be_stuck
         });
-        let has_changed = entry.fresh.pull || entry.is_pulling || (is_unseen && !entry.was_erased);
-        if last.is_some() && has_changed {
-            ledger.stage(key, last.map(Value::Draft));
-            self.changed(&mut ledger, key);
-        } else {
-            ledger.discard(last);
+        let fresh = &mut entry.fresh;
+        let has_changed = fresh.pull || fresh.is_pulling || (is_unseen && !fresh.was_erased);
+        match last {
+            Some(last) if has_changed => {
+                // No state of the source is later than this one.
+                fresh.revision = u64::MAX;
+                ledger.stage(key, Value::Draft(last));
+                self.changed(&mut ledger, key);
+            }
+            unused => ledger.discard(unused),
         }
         if was_stuck {
             // Nothing else would start the round that sets its state aside.
@@ -69,7 +100,7 @@ impl Writer {
     pub(crate) fn note(&self, key: &Key, feed: &dyn Feed) {
         let mut ledger = self.ledger();
         if let Some(entry) = ledger.entry_of(key, feed) {
-            (entry.fresh.pull, entry.was_erased) = (true, false);
+            (entry.fresh.pull, entry.fresh.was_erased) = (true, false);
             self.changed(&mut ledger, key);
         }
     }
@@ -79,20 +110,38 @@ impl Writer {
         let mut ledger = self.ledger();
         let Some(entry) = ledger
             .entry_of(key, feed)
-            .filter(|it| it.revision <= revision)
+            .filter(|it| it.fresh.revision <= revision)
         else {
             return ledger.discard(Some(draft));
         };
-        entry.revision = revision;
-        ledger.stage(key, Some(Value::Draft(draft)));
+        entry.fresh.revision = revision;
+        ledger.stage(key, Value::Draft(draft));
         self.changed(&mut ledger, key);
     }
 
-    fn wipe(&self) {
+    /// Stores `record` under a key that has no source.
+    pub(crate) fn put(&self, key: &Key, record: Record, original: Original) -> Result<()> {
+        let mut ledger = self.ledger();
+        if ledger.entry(key).holder.is_claimed() {
+            return Err(key_in_use(key));
+        }
+        ledger.entry(key).watch(original);
+        ledger.stage(key, Value::Sealed(record));
+        self.changed(&mut ledger, key);
+        Ok(())
+    }
+
+    pub(crate) fn remove(&self, key: &Key) {
+        let mut ledger = self.ledger();
+        ledger.erase(key, Erase::Everything);
+        self.changed(&mut ledger, key);
+    }
+
+    pub(crate) fn clear(&self) {
         let mut ledger = self.ledger();
         let keys: Vec<_> = ledger.entries.keys().cloned().collect();
         for key in &keys {
-            ledger.purge(key);
+            ledger.erase(key, Erase::Everything);
             self.changed(&mut ledger, key);
         }
         ledger.expendable.clear();
@@ -118,43 +167,60 @@ impl Writer {
         }
         ledger.announce(key);
     }
-}
 
-impl Owner {
-    pub(crate) fn clear(self: &Arc<Self>) {
-        if millrace_core::extend::in_batch() {
-            self.hold_wipe_for_batch();
+    /// Asks to be told when every earlier change is durable. `None` if they are. `is_heard` is
+    /// whether the answer reaches the app.
+    pub(crate) fn request_flush(&self, is_heard: bool) -> Result<Option<Expectation<()>>> {
+        let misuse = |cause: &str| Err(StorageError::new(StorageErrorKind::Misuse, cause));
+        if self.is_in_own_batch() {
+            return misuse("a flush inside a batch would store half of it: flush after the batch");
         }
-        self.wipe();
-    }
-
-    /// Stores `record` under a key that has no source.
-    pub(crate) fn put(
-        self: &Arc<Self>,
-        key: &Key,
-        record: Record,
-        original: Original,
-    ) -> Result<()> {
-        if millrace_core::extend::in_batch() {
-            self.join_batch(key);
+        if self.is_in_step() {
+            return misuse(
+                "a flush from an observer, listener or serialiser that the storage's writer is \
+                 running would wait for itself: flush from another thread or task",
+            );
         }
         let mut ledger = self.ledger();
-        if ledger.entry(key).is_claimed {
-            return Err(key_in_use(key));
+        if ledger.is_settled() && !ledger.is_answering && ledger.untold.is_none() {
+            return Ok(None);
         }
-        ledger.entry(key).watch(original);
-        ledger.stage(key, Some(Value::Sealed(record)));
-        self.changed(&mut ledger, key);
-        Ok(())
+        let (reply, expectation) = Reply::channel();
+        ledger.last_ticket += 1;
+        let ticket = ledger.last_ticket;
+        ledger.flushes.push(Flush {
+            ticket,
+            reply,
+            is_heard,
+        });
+        ledger.hurry = true;
+        self.wake();
+        Ok(Some(expectation))
     }
 
-    pub(crate) fn remove(self: &Arc<Self>, key: &Key) {
-        if millrace_core::extend::in_batch() {
-            self.join_batch(key);
-        }
-        let mut ledger = self.ledger();
-        ledger.purge(key);
-        self.changed(&mut ledger, key);
+    /// Queues work that has the back end to itself.
+    pub(crate) fn submit<T: Send + 'static>(self: &Arc<Self>, job: impl Job<T>) -> Expectation<T> {
+        let (reply, expectation) = Reply::channel();
+        let task = Disk::task(self, |disk| async move {
+            // A caller that has been told of a timeout takes it that nothing was changed.
+            if reply.is_awaited() {
+                reply.send(job.start(disk).await);
+            }
+        });
+        self.ledger().jobs.push_back(task);
+        self.wake();
+        expectation
+    }
+
+    /// Has the next step start a round, whatever the time.
+    pub(crate) fn hurry(&self) {
+        self.ledger().hurry = true;
+    }
+
+    /// Has the machine store what is left, and stop.
+    pub(crate) fn close(&self) {
+        self.ledger().is_closing = true;
+        self.wake();
     }
 }
 

@@ -1,107 +1,14 @@
-//! What the writer knows about each key that has a source or an unstored change.
-//!
-//! A change is first *fresh*: noted by the thread that made it. A round of the writer captures it,
-//! which makes it *pending*, and commits it. Only a round touches a pending change.
+//! All that is waiting to be stored, and everyone who is waiting for it.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::disk::Known;
+use super::entry::{Entry, Erase, Feed, Known, Pending, Value, Write};
 use super::expendable::Queue;
-use super::link::Link;
-use super::originals::{Backup, Original};
 use super::reply::Reply;
-use crate::error::{Result, StorageError};
-use crate::format::Codec;
-use crate::{Key, Record};
-
-/// A state that has yet to be encoded. It yields the version and the JSON.
-pub(crate) type Draft = Arc<dyn Fn(&Codec) -> Result<(u32, Vec<u8>)> + Send + Sync>;
-
-/// The writer's view of a hydrated source.
-pub(crate) trait Feed: Send + Sync {
-    fn snapshot(&self) -> Draft;
-    fn report(&self, error: StorageError);
-    /// While the source has work, how many of its events are waiting to start.
-    fn backlog(&self) -> Option<usize>;
-    /// Set while the ledger knows that the source has changed, so further writes need not say so.
-    fn is_noted(&self) -> &AtomicBool;
-}
-
-#[derive(Clone)]
-pub(crate) enum Value {
-    Draft(Draft),
-    Sealed(Record),
-}
-
-#[derive(Default)]
-pub(super) struct Fresh {
-    /// The source has a newer state, for the writer to fetch.
-    pub(super) pull: bool,
-    pub(super) value: Option<Value>,
-    /// The record goes, even if what follows cannot be stored.
-    pub(super) erase: bool,
-    /// The app asked for the erasure, so the key's set-aside records go too.
-    pub(super) purge: bool,
-    pub(super) link: Option<Link>,
-}
-
-#[derive(Default)]
-pub(super) struct Pending {
-    pub(super) value: Option<Value>,
-    pub(super) erase: bool,
-    pub(super) purge: bool,
-    pub(super) link: Option<Link>,
-    /// Why no retry will help.
-    pub(super) refusal: Option<StorageError>,
-    /// The source that made it could still replace it with a better one.
-    pub(super) has_source: bool,
-}
-
-#[derive(Default)]
-pub(super) struct Entry {
-    /// A source has the key, or is being hydrated from it.
-    pub(super) is_claimed: bool,
-    /// `feed` is of a live source. A closed one's is kept for reporting its last change.
-    pub(super) is_live: bool,
-    pub(super) feed: Option<Arc<dyn Feed>>,
-    /// The source's revision behind the last value that it pushed.
-    pub(super) revision: u64,
-    /// Nothing has been written since the record was erased.
-    pub(super) was_erased: bool,
-    pub(super) fresh: Fresh,
-    pub(super) pending: Option<Pending>,
-    pub(super) stored: Known,
-    /// Records that the next write replaces, and that may need a copy.
-    pub(super) originals: Vec<Original>,
-    pub(super) backups: Vec<Backup>,
-    /// What a failed commit may have stored all the same.
-    pub(super) doubt: Known,
-    /// The last error that the observer was given, so that retries do not repeat it.
-    pub(super) reported: Option<StorageError>,
-    /// How many open batches have joined it.
-    pub(super) holds: usize,
-    /// The writer is after it, so a batch should give way for a moment.
-    pub(super) is_wanted: bool,
-    /// The writer is fetching the source's state, and nothing has superseded that.
-    pub(super) is_pulling: bool,
-    /// A batch joined since the writer picked it.
-    pub(super) was_joined: bool,
-}
-
-impl Entry {
-    pub(super) fn has_fresh(&self) -> bool {
-        self.fresh.pull || self.fresh.erase || self.fresh.value.is_some() || self.is_pulling
-    }
-
-    pub(super) fn set_noted(&self, is_noted: bool) {
-        if let Some(feed) = &self.feed {
-            // The source's own lock orders this against the snapshot that follows.
-            feed.is_noted().store(is_noted, Relaxed);
-        }
-    }
-}
+use super::task::Task;
+use crate::error::StorageError;
+use crate::{Address, Key};
 
 pub(super) struct Flush {
     pub(super) ticket: u64,
@@ -119,6 +26,26 @@ pub(super) struct FreshWipe {
     pub(super) is_picked: bool,
 }
 
+/// A commit that failed, and may have taken effect all the same.
+#[derive(Default)]
+pub(super) struct Unconfirmed {
+    pub(super) writes: Vec<Write>,
+    /// The keys for which that matters. A later `put` or removal replaces whatever is there.
+    pub(super) keys: HashSet<Key>,
+    /// It had the latest `clear`.
+    pub(super) wipes: bool,
+}
+
+/// Whether there is reason to look at the keys that other hosts may have changed.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum News {
+    #[default]
+    None,
+    /// The last look failed, and is to be repeated after a pause.
+    Retry,
+    Fresh,
+}
+
 #[derive(Default)]
 pub(super) struct Ledger {
     pub(super) entries: HashMap<Key, Entry>,
@@ -130,15 +57,29 @@ pub(super) struct Ledger {
     pub(super) wipe_holds: usize,
     pub(super) pending_wipe: bool,
     pub(super) expendable: Queue,
+
+    /// Whether the store has been stamped with its format. `None` until that has been looked up.
+    pub(super) has_format: Option<bool>,
+    pub(super) unconfirmed: Unconfirmed,
+    /// What a failed commit left readable. It may not be durable, so the next commit repeats it.
+    pub(super) unsynced: Vec<Write>,
+
+    /// Keys whose sources may be behind what another host has stored.
+    pub(super) stale: BTreeSet<Key>,
+    pub(super) news: News,
+    /// Whether the back end tells of other hosts' commits. `None` while no source follows them.
+    pub(super) is_watching: Option<bool>,
+
     pub(super) last_ticket: u64,
     pub(super) flushes: Vec<Flush>,
     /// A change that was given up after its source closed, for the next flush to report.
     pub(super) untold: Option<StorageError>,
-    /// A round has committed, but may yet have something to tell observers or to add to `untold`.
+    /// A round has committed, but may yet have something to tell sources, observers or `untold`.
     pub(super) is_answering: bool,
     /// Why the last round's commit failed, if it did.
     pub(super) failure: Option<StorageError>,
-    pub(super) jobs: VecDeque<Box<dyn FnOnce() + Send>>,
+
+    pub(super) jobs: VecDeque<Task<()>>,
     /// Start a round without waiting out the delay.
     pub(super) hurry: bool,
     pub(super) is_closing: bool,
@@ -153,9 +94,24 @@ impl Ledger {
 
     /// The entry, while `feed` has it: word of a write can arrive after another thread's close.
     pub(super) fn entry_of(&mut self, key: &Key, feed: &dyn Feed) -> Option<&mut Entry> {
-        let is_it = |own: &dyn Feed| std::ptr::addr_eq(own, feed);
         let entry = self.entries.get_mut(key)?;
-        (entry.is_live && entry.feed.as_deref().is_some_and(is_it)).then_some(entry)
+        (entry.holder.live().is_some() && entry.holder.is(feed)).then_some(entry)
+    }
+
+    pub(super) fn entry_at(&mut self, address: &Address) -> Option<&mut Entry> {
+        let entry = self.entries.get_mut(address.key())?;
+        address.set_aside_number().is_none().then_some(entry)
+    }
+
+    pub(super) fn pending_changes(&self) -> impl Iterator<Item = (&Key, &Entry, &Pending)> {
+        self.pending.iter().filter_map(|key| {
+            let entry = self.entries.get(key)?;
+            Some((key, entry, entry.pending.as_ref()?))
+        })
+    }
+
+    pub(super) fn pending_mut(&mut self, key: &Key) -> Option<&mut Pending> {
+        self.entries.get_mut(key)?.pending.as_mut()
     }
 
     pub(super) fn has_fresh(&self) -> bool {
@@ -177,21 +133,39 @@ impl Ledger {
         self.fresh.entry(key.clone()).or_insert(self.last_ticket);
     }
 
-    /// Replaces the key's fresh change with `value`, or with an erasure.
-    pub(super) fn stage(&mut self, key: &Key, value: Option<Value>) {
+    /// Replaces the key's fresh change with `value`.
+    pub(super) fn stage(&mut self, key: &Key, value: Value) {
+        self.supersede(key, Some(value));
+    }
+
+    /// Replaces the key's fresh change with an erasure.
+    pub(super) fn erase(&mut self, key: &Key, erase: Erase) {
+        self.supersede(key, None);
+        let fresh = &mut self.entry(key).fresh;
+        fresh.erase = fresh.erase.max(erase);
+    }
+
+    fn supersede(&mut self, key: &Key, value: Option<Value>) {
         let entry = self.entry(key);
         entry.set_noted(false);
-        (entry.fresh.pull, entry.is_pulling) = (false, false);
-        entry.was_erased = value.is_none();
-        entry.fresh.erase |= value.is_none();
-        let old = std::mem::replace(&mut entry.fresh.value, value);
+        let fresh = &mut entry.fresh;
+        (fresh.pull, fresh.is_pulling, fresh.was_erased) = (false, false, value.is_none());
+        let old = std::mem::replace(&mut fresh.value, value);
         self.discard(old);
     }
 
-    /// Erases all that the key holds.
-    pub(super) fn purge(&mut self, key: &Key) {
-        self.stage(key, None);
-        self.entry(key).fresh.purge = true;
+    /// Notes that a commit took effect, and is durable.
+    pub(super) fn apply<'a>(&mut self, writes: impl Iterator<Item = &'a Write>, wipes: bool) {
+        self.pending_wipe &= !wipes;
+        for write in writes {
+            let Some(entry) = self.entry_at(&write.address) else {
+                continue;
+            };
+            entry.apply(write);
+            if let (Some(pending), Known::Unknown) = (&mut entry.pending, &write.replaces) {
+                pending.erase = Erase::Nothing;
+            }
+        }
     }
 
     pub(super) fn discard(&mut self, item: Option<impl Send + 'static>) {
@@ -203,11 +177,12 @@ impl Ledger {
     /// Forgets the key if nothing is left to do for it.
     pub(super) fn retire(&mut self, key: &Key) {
         let is_idle = self.entries.get(key).is_some_and(|entry| {
-            !entry.is_claimed && entry.holds == 0 && !entry.has_fresh() && entry.pending.is_none()
+            !entry.holder.is_claimed() && entry.gate.holds == 0 && !entry.is_unsettled()
         });
         if is_idle {
             let entry = self.entries.remove(key);
-            self.discard(entry.and_then(|entry| entry.feed));
+            self.stale.remove(key);
+            self.discard(entry);
         }
     }
 }

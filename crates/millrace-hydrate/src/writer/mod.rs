@@ -1,74 +1,57 @@
 //! The background writer: one for each storage.
 //!
-//! Locks are taken in this order: `turn`, `disk`, `ledger`. A source's write takes only the last,
-//! which is never held across a call to the back end or to the app.
+//! App threads note their changes in the ledger. The machine stores them in rounds. It has
+//! no clock and calls no back end: a driver gives it the time, and answers its requests.
+//!
+//! The ledger's lock is the only one here that a source's write takes. It is never held across a
+//! request or a call to the app, and no other lock is taken under it but a driver's wake-up.
 
 mod aside;
 mod batch;
 mod capture;
-mod commit;
 pub(crate) mod disk;
-mod driver;
+pub(crate) mod entry;
 pub(crate) mod expendable;
 mod intake;
-pub(crate) mod ledger;
+mod ledger;
 mod link;
 pub(crate) mod lookup;
-pub(crate) mod originals;
+pub(crate) mod machine;
+mod originals;
 mod plan;
-mod reply;
-mod request;
+pub(crate) mod reply;
+mod report;
+mod round;
+mod sharing;
+pub(crate) mod task;
 
-use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
+use std::panic::RefUnwindSafe;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::backend::{Backend, MemoryBackend};
 use crate::{StorageOptions, lock};
-use disk::Disk;
-pub(crate) use driver::Owner;
 use ledger::Ledger;
-pub(crate) use request::Job;
 
-pub(crate) enum Mode {
-    /// A thread writes. Reads go through it, so that they can time out.
-    Remote,
-    /// A thread writes. Reads are quick, and run on the caller's thread.
-    #[cfg_attr(not(feature = "sled"), expect(dead_code))]
-    Local,
-    /// A task writes, and every delay is on tokio's clock.
-    Simulated(MemoryBackend),
-}
-
+/// What app threads and the machine share.
 pub(crate) struct Writer {
     pub(crate) options: StorageOptions,
-    mode: Mode,
-    /// Held for each half of a round: in a simulation, callers run rounds too.
-    turn: Mutex<()>,
-    disk: Mutex<Disk>,
     ledger: Mutex<Ledger>,
-    wake_thread: Condvar,
-    wake_task: tokio::sync::Notify,
+    /// Has the driver step the machine soon.
+    wake: Box<dyn Fn() + Send + Sync + RefUnwindSafe>,
     /// Signalled when a batch lets go of a wanted key, and when the writer no longer wants it.
     gate: Condvar,
 }
 
-thread_local! {
-    /// The writer whose round this thread is running.
-    static RUNNING: Cell<*const Writer> = const { Cell::new(std::ptr::null()) };
-}
-
 impl Writer {
-    fn new(backend: Box<dyn Backend>, mode: Mode, options: StorageOptions) -> Arc<Self> {
+    pub(crate) fn new(
+        options: StorageOptions,
+        wake: impl Fn() + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Arc<Self> {
         Arc::new(Self {
             options,
-            mode,
-            turn: Mutex::default(),
-            disk: Mutex::new(Disk::new(backend)),
             ledger: Mutex::default(),
-            wake_thread: Condvar::new(),
-            wake_task: tokio::sync::Notify::new(),
+            wake: Box::new(wake),
             gate: Condvar::new(),
         })
     }
@@ -78,27 +61,7 @@ impl Writer {
     }
 
     fn wake(&self) {
-        match self.mode {
-            Mode::Simulated(_) => self.wake_task.notify_one(),
-            _ => self.wake_thread.notify_one(),
-        }
-    }
-
-    fn take_turn<T>(&self, work: impl FnOnce() -> T) -> T {
-        struct Restore(*const Writer);
-        impl Drop for Restore {
-            fn drop(&mut self) {
-                RUNNING.set(self.0);
-            }
-        }
-        let _turn = lock(&self.turn);
-        let _restore = Restore(RUNNING.replace(self));
-        work()
-    }
-
-    /// Whether the caller is app code that a round has called, which must not wait for a round.
-    fn is_in_round(&self) -> bool {
-        std::ptr::eq(RUNNING.get(), self)
+        (self.wake)();
     }
 }
 

@@ -1,97 +1,94 @@
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+//! One answer from the writer, to a caller that blocks or awaits.
+
+use std::sync::{Arc, Condvar, Mutex};
 use std::task::{Poll, Waker};
 use std::time::Duration;
 
 use crate::error::{Result, StorageError, StorageErrorKind};
 use crate::lock;
 
-/// One answer from the writer, to a caller that blocks or awaits.
-pub(super) struct Reply<T> {
-    state: Mutex<State<T>>,
-    settled: Condvar,
+/// The end of a wait: by an answer, by a timeout, or because the caller has left.
+#[derive(Default)]
+pub(crate) struct Signal {
+    /// Whether it is set, and whom to wake when it is.
+    state: Mutex<(bool, Option<Waker>)>,
+    was_set: Condvar,
 }
 
-struct State<T> {
-    answer: Option<Result<T>>,
-    waker: Option<Waker>,
-    is_settled: bool,
-}
-
-impl<T: Send + 'static> Reply<T> {
-    pub(super) fn new() -> Arc<Self> {
-        let state = Mutex::new(State {
-            answer: None,
-            waker: None,
-            is_settled: false,
-        });
-        let settled = Condvar::new();
-        Arc::new(Self { state, settled })
+impl Signal {
+    pub(crate) fn is_set(&self) -> bool {
+        lock(&self.state).0
     }
 
-    /// Whether it has been answered, or the caller has stopped waiting.
-    pub(super) fn is_settled(&self) -> bool {
-        lock(&self.state).is_settled
-    }
-
-    /// Only the first call counts.
-    pub(super) fn settle(&self, answer: Option<Result<T>>) {
-        let mut state = lock(&self.state);
-        if state.is_settled {
-            return;
-        }
-        (state.answer, state.is_settled) = (answer, true);
-        let waker = state.waker.take();
-        drop(state);
-        self.settled.notify_all();
+    pub(crate) fn set(&self) {
+        let (_, waker) = std::mem::replace(&mut *lock(&self.state), (true, None));
+        self.was_set.notify_all();
         waker.into_iter().for_each(Waker::wake);
     }
 
-    pub(super) fn wait(&self, timeout: Duration) -> Result<T> {
-        self.watch(timeout);
-        let answer = lock(&self.state).answer.take();
-        answer.unwrap_or_else(|| Err(timed_out(timeout)))
+    /// Blocks until it is set, or for `timeout`.
+    pub(crate) fn block(&self, timeout: Duration) {
+        drop((self.was_set).wait_timeout_while(lock(&self.state), timeout, |state| !state.0));
     }
 
-    /// Waits for another thread. The timeout needs a tokio runtime; the answer does not.
-    pub(super) async fn wait_async(self: Arc<Self>, timeout: Duration) -> Result<T> {
-        // A paused clock stands still for a blocking task, but would race past a plain thread.
-        if let Ok(runtime) = tokio::runtime::Handle::try_current() {
-            let reply = self.clone();
-            runtime.spawn_blocking(move || reply.watch(timeout));
-        }
-        self.answer().await
-    }
-
-    pub(super) async fn answer(&self) -> Result<T> {
-        let _stop_waiting = Abandon(self);
+    pub(crate) async fn wait(&self) {
         std::future::poll_fn(|context| {
             let mut state = lock(&self.state);
-            state.waker = Some(context.waker().clone());
-            state.answer.take().map_or(Poll::Pending, Poll::Ready)
+            if state.0 {
+                return Poll::Ready(());
+            }
+            state.1 = Some(context.waker().clone());
+            Poll::Pending
         })
-        .await
-    }
-
-    fn watch(&self, timeout: Duration) {
-        let waiting = |state: &mut State<T>| !state.is_settled;
-        let waited = self
-            .settled
-            .wait_timeout_while(lock(&self.state), timeout, waiting);
-        if waited.unwrap_or_else(PoisonError::into_inner).1.timed_out() {
-            self.settle(Some(Err(timed_out(timeout))));
-        }
+        .await;
     }
 }
 
-struct Abandon<'a, T: Send + 'static>(&'a Reply<T>);
+pub(super) struct Reply<T> {
+    signal: Arc<Signal>,
+    answer: Mutex<Option<Result<T>>>,
+}
 
-impl<T: Send + 'static> Drop for Abandon<'_, T> {
+impl<T> Reply<T> {
+    pub(super) fn channel() -> (Arc<Self>, Expectation<T>) {
+        let (signal, answer) = Default::default();
+        let reply = Arc::new(Self { signal, answer });
+        (reply.clone(), Expectation(reply))
+    }
+
+    pub(super) fn is_awaited(&self) -> bool {
+        !self.signal.is_set()
+    }
+
+    pub(super) fn send(&self, answer: Result<T>) {
+        *lock(&self.answer) = Some(answer);
+        self.signal.set();
+    }
+}
+
+/// The caller's end. Dropping it tells the writer that nobody is waiting.
+pub(crate) struct Expectation<T>(Arc<Reply<T>>);
+
+impl<T> Expectation<T> {
+    pub(crate) fn signal(&self) -> &Arc<Signal> {
+        &self.0.signal
+    }
+
+    /// The answer, once the caller has waited for up to `timeout`.
+    pub(crate) fn take(self, timeout: Duration) -> Result<T> {
+        self.0.signal.set();
+        let answer = lock(&self.0.answer).take();
+        answer.unwrap_or_else(|| Err(timed_out(timeout)))
+    }
+}
+
+impl<T> Drop for Expectation<T> {
     fn drop(&mut self) {
-        self.0.settle(None);
+        self.0.signal.set();
     }
 }
 
-pub(super) fn timed_out(timeout: Duration) -> StorageError {
+pub(crate) fn timed_out(timeout: Duration) -> StorageError {
     let cause = format!(
         "timed out after {timeout:?} waiting for the back end: \
          check that it is healthy, or raise `StorageOptions::timeout`"

@@ -13,7 +13,7 @@ fn another_host_stores(disk: &MemoryBackend, key: &str, value: i32) {
 
 #[test]
 fn a_second_writer_gets_a_conflict_and_its_state_is_set_aside() {
-    let (disk, ours) = fresh();
+    let ((reports, _guard), (disk, ours)) = (Reports::collect(), fresh());
     let theirs = open(&disk);
     let loser = Cubit::new(0).hydrate(&ours, "count").unwrap();
     Cubit::new(0).hydrate(&theirs, "count").unwrap().emit(1);
@@ -36,11 +36,9 @@ fn a_second_writer_gets_a_conflict_and_its_state_is_set_aside() {
 
     drop(loser);
     let again = Cubit::new(0).hydrate(&ours, "count").unwrap();
-    assert_fails(
-        ours.flush_blocking(),
-        Kind::Conflict,
-        &["kept as \"count\" set-aside 1"],
-    );
+    ours.flush_blocking().expect("a flush has told of it");
+    assert_eq!(reports.kinds(), [Kind::Conflict; 2]);
+    assert!(reports.messages()[1].contains("kept as \"count\" set-aside 1"));
     again.update(|count| *count += 10);
     ours.flush_blocking().unwrap();
     assert_eq!(stored(&disk, "count"), Some(11));
@@ -97,4 +95,47 @@ fn a_put_is_unconditional_even_right_after_a_source_had_the_key() {
     storage.put("count", &3).unwrap();
     storage.flush_blocking().unwrap();
     assert_eq!(stored(&disk, "count"), Some(3));
+}
+
+#[test]
+fn a_change_after_recovering_from_a_conflict_is_applied_once() {
+    let (_reports, (disk, ours)) = (Reports::collect(), fresh());
+    let mut count = Cubit::new(0).hydrate(&ours, "count").unwrap();
+    another_host_stores(&disk, "count", 1);
+    loop {
+        count.update(|count| *count += 10);
+        match ours.flush_blocking() {
+            Ok(()) => break,
+            Err(error) => assert_eq!(error.kind(), Kind::Conflict),
+        }
+        drop(count);
+        count = Cubit::new(0).hydrate(&ours, "count").unwrap();
+    }
+    assert_eq!(stored(&disk, "count"), Some(11));
+}
+
+#[test]
+fn a_lost_change_that_no_flush_has_told_of_fails_the_next_one() {
+    let (_reports, (disk, ours)) = (Reports::collect(), fresh());
+    let loser = Cubit::new(0).hydrate(&ours, "count").unwrap();
+    another_host_stores(&disk, "count", 1);
+    loser.emit(2);
+    assert_fails(ours.flush_blocking(), Kind::Conflict, &[]);
+    loser.emit(3);
+    drop(loser);
+    assert_fails(ours.flush_blocking(), Kind::Conflict, &["set-aside 1"]);
+    ours.flush_blocking().unwrap();
+}
+
+#[tokio::test(start_paused = true)]
+async fn another_hosts_equal_value_is_not_taken_for_our_failed_commit() {
+    let (_reports, disk) = (Reports::collect(), MemoryBackend::new());
+    let ours = manual().open_simulated(&disk).unwrap();
+    let count = Cubit::new(0).hydrate(&ours, "count").unwrap();
+    disk.fail_writes(true);
+    count.emit(1);
+    assert_fails(ours.flush_blocking(), Kind::Backend, &[]);
+    disk.fail_writes(false);
+    another_host_stores(&disk, "count", 1);
+    assert_fails(ours.flush_blocking(), Kind::Conflict, &[]);
 }
