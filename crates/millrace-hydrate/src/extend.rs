@@ -6,6 +6,8 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+#[cfg(feature = "sled")]
+pub use crate::backend::sled::import::Import;
 use crate::error::{Result, StorageError};
 use crate::migrate::Schema;
 use crate::owner::Owner;

@@ -54,9 +54,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use address::Address;
 #[cfg(feature = "redis")]
 pub use backend::RedisBackend;
-#[cfg(feature = "sled")]
-pub use backend::SledBackend;
 pub use backend::{Backend, BackendError, Change, Expected, MemoryBackend, Watcher, conformance};
+#[cfg(feature = "sled")]
+pub use backend::{SledBackend, sled::Salvaged};
 pub use error::{StorageError, StorageErrorKind};
 #[cfg(feature = "encrypt")]
 pub use format::cipher::Encryption;

@@ -43,7 +43,14 @@ impl Storage {
     /// If the back end fails or times out.
     pub fn record(&self, address: &Address) -> Result<Option<Record>> {
         let address = address.clone();
-        self.inspect(|disk: Disk| async move { disk.get(&address).await })
+        self.inspect(|disk: Disk| async move {
+            let record = disk.get(&address).await?;
+            let current = record.iter().find(|_| address.set_aside_number().is_none());
+            let checked = current.map_or(Ok(()), Record::check_not_lost);
+            checked
+                .map(|()| record)
+                .map_err(|error| error.about(address.key()))
+        })
     }
 
     /// Stores each record as it is, and removes those given as `None`: all of them or none, and

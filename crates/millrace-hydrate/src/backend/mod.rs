@@ -3,11 +3,13 @@
 pub mod conformance;
 #[cfg(feature = "sled")]
 mod folder;
+#[cfg_attr(not(feature = "sled"), allow(dead_code))]
+pub(crate) mod lost;
 mod memory;
 #[cfg(feature = "redis")]
 mod redis;
 #[cfg(feature = "sled")]
-mod sled;
+pub(crate) mod sled;
 
 use std::error::Error;
 use std::fmt;

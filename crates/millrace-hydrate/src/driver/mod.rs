@@ -11,6 +11,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use crate::backend::lost::get_with_stand_ins;
 use crate::backend::{Backend, BackendError, Change, Expected};
 use crate::error::contain;
 use crate::writer::Writer;
@@ -84,7 +85,7 @@ fn serve(backend: &mut Option<Box<dyn Backend>>, request: &Request) -> Outcome {
     let call = || match request {
         Request::Get(keys) => {
             let keys: Vec<_> = keys.iter().map(String::as_str).collect();
-            backend.get_many(&keys).map(Answer::Values)
+            get_with_stand_ins(&mut **backend, &keys).map(Answer::Values)
         }
         Request::Keys(prefix) => backend.keys(prefix).map(Answer::Keys),
         Request::Commit(edits) => {

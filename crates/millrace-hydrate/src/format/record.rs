@@ -10,6 +10,8 @@ const MAGIC: &[u8; 4] = b"MLRC";
 pub(crate) const FORMAT: u8 = 1;
 /// The back end's key for [`FORMAT`].
 pub(crate) const FORMAT_KEY: &str = "format";
+/// Starts what stands for a record that its back end has lost. A line with the cause follows.
+pub(crate) const LOST: &[u8] = b"MLRC lost: ";
 const ENCRYPTED: u8 = 1;
 /// Magic, format, flags and the state's version. The checksum follows.
 const HEADER_BYTES: usize = 10;
@@ -123,7 +125,17 @@ impl Record {
         Self::from_bytes([&header[..], &checksum(&header, payload), payload].concat())
     }
 
+    pub(crate) fn check_not_lost(&self) -> Result<()> {
+        let Some(rest) = self.as_bytes().strip_prefix(LOST) else {
+            return Ok(());
+        };
+        let cause = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
+        let cause = format!("it is lost: {:.200}", String::from_utf8_lossy(cause));
+        Err(StorageError::new(Kind::Corrupt, cause))
+    }
+
     pub(crate) fn split(&self) -> Result<(Header, &[u8])> {
+        self.check_not_lost()?;
         let bytes = self.as_bytes();
         let corrupt = |cause| StorageError::new(Kind::Corrupt, format!("it is corrupt: {cause}"));
         match bytes.strip_prefix(MAGIC) {

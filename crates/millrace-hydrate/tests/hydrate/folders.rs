@@ -10,34 +10,72 @@ use tempfile::{TempDir, tempdir};
 
 use crate::support::*;
 
-fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let mut found = BTreeMap::new();
-    for entry in fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
+/// Every file in a folder, by its path from there.
+pub(crate) type Files = BTreeMap<PathBuf, Vec<u8>>;
+
+pub(crate) fn files(folder: &Path) -> Files {
+    let mut found = Files::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let (path, name) = (entry.path(), PathBuf::from(entry.file_name()));
         match path.is_dir() {
-            true => found.extend(files(&path)),
-            false => found.extend([(path.clone(), fs::read(path).unwrap())]),
+            true => found.extend(
+                files(&path)
+                    .into_iter()
+                    .map(|(at, bytes)| (name.join(at), bytes)),
+            ),
+            false => found.extend([(name, fs::read(path).unwrap())]),
         }
     }
     found
 }
 
-fn copy_of(folder: &Path) -> TempDir {
-    let copy = tempdir().unwrap();
-    for (path, bytes) in files(folder) {
-        let path = copy.path().join(path.strip_prefix(folder).unwrap());
+/// As `cp`, `tar` and `rsync` restore: other files stay.
+pub(crate) fn write_over(folder: &Path, files: &Files) {
+    for (name, bytes) in files {
+        let path = folder.join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, bytes).unwrap();
     }
+}
+
+/// In memory if it can be, for tests that make hundreds of stores.
+pub(crate) fn scratch() -> TempDir {
+    tempfile::tempdir_in("/dev/shm")
+        .or_else(|_| tempdir())
+        .unwrap()
+}
+
+pub(crate) fn copy_of(folder: &Path) -> TempDir {
+    let copy = tempdir().unwrap();
+    write_over(copy.path(), &files(folder));
     copy
 }
 
-fn store_with(text: &str) -> TempDir {
+pub(crate) fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(name)
+}
+
+/// Whether any of the files has `text`.
+pub(crate) fn holds(files: &Files, text: &str) -> bool {
+    (files.values()).any(|bytes| String::from_utf8_lossy(bytes).contains(text))
+}
+
+/// One run of an app.
+pub(crate) fn store(folder: impl AsRef<Path>, key: &str, text: &str) {
+    let storage = Storage::open(folder).unwrap();
+    storage.put(key, &text.to_owned()).unwrap();
+    storage.flush_blocking().unwrap();
+}
+
+pub(crate) fn read(folder: impl AsRef<Path>, key: &str) -> Option<String> {
+    Storage::open(folder).unwrap().get(key).unwrap()
+}
+
+pub(crate) fn store_with(text: &str) -> TempDir {
     let folder = tempdir().unwrap();
-    Storage::open(&folder)
-        .unwrap()
-        .put("text", &text.to_owned())
-        .unwrap();
+    store(&folder, "text", text);
     folder
 }
 
@@ -255,8 +293,37 @@ fn a_folder_that_vanishes_fails_the_flush_until_it_is_back() {
 /// Never regenerate this store: it stands for those on users' disks.
 #[test]
 fn a_store_written_in_the_first_format_still_opens() {
-    let folder = copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"));
-    let storage = Storage::open(&folder).unwrap();
+    let folder = copy_of(&fixture("format-1"));
+    let marker = || fs::read_to_string(folder.path().join("millrace.format")).unwrap();
+    assert_has_the_fixtures_records(folder.path());
+    assert_eq!(
+        marker(),
+        "1\n",
+        "reading alone must not shut out an older release"
+    );
+    store(&folder, "text", "new");
+    assert_eq!(marker(), "1.1\n");
+    assert_has_the_fixtures_records(folder.path());
+}
+
+/// Never regenerate this one either. It is the first, after a later release has written to it.
+#[test]
+fn a_store_with_checked_entries_still_opens() {
+    let folder = copy_of(&fixture("format-1.1"));
+    for _ in 0..2 {
+        assert_has_the_fixtures_records(folder.path());
+        let storage = Storage::open(&folder).unwrap();
+        for id in 0..5 {
+            let text = storage.get(Slot::new("shared").id(id)).unwrap();
+            assert_eq!(text, (id != 2).then(|| id.to_string().repeat(4_100)));
+        }
+        assert_eq!(storage.get("k".repeat(300)).unwrap(), Some(true));
+        storage.put("text", &1).unwrap();
+    }
+}
+
+fn assert_has_the_fixtures_records(folder: &Path) {
+    let storage = Storage::open(folder).unwrap();
     let theme = Cubit::new(String::new())
         .hydrate(&storage, "theme")
         .unwrap();
@@ -307,4 +374,75 @@ fn a_lost_file_is_an_error_to_read_but_does_not_stop_its_live_source() {
         large.join("9-0").exists(),
         "a damaged store's files must be kept"
     );
+}
+
+#[test]
+fn a_folder_that_looks_empty_is_accepted() {
+    let names = [
+        "Desktop.ini",
+        "THUMBS.DB",
+        "._.DS_Store",
+        "._notes",
+        ".localized",
+        ".stfolder",
+        ".dropbox",
+        ".dropbox.attr",
+        "@eaDir",
+        "$RECYCLE.BIN",
+        ".Trash-1000",
+        "System Volume Information",
+    ];
+    for name in names {
+        let folder = scratch();
+        fs::write(folder.path().join(name), "theirs").unwrap();
+        store(&folder, "text", "ours");
+        assert_eq!(fs::read(folder.path().join(name)).unwrap(), b"theirs");
+    }
+}
+
+#[test]
+fn long_keys_never_become_sled_blobs() {
+    let folder = scratch();
+    let slot = |number: u32| Slot::new("k").id(format!("{}{number:04}", "u".repeat(1_900)));
+    for round in 0..2 {
+        let storage = manual().open(&folder).unwrap();
+        for number in 0..600 {
+            assert_eq!(
+                storage.get(slot(number)).unwrap(),
+                (round > 0).then_some(number)
+            );
+            storage.put(slot(number), &(number + round)).unwrap();
+        }
+        storage.remove(Key::new("k").with_id(format!("{}0000", "u".repeat(1_900))));
+        storage.put(slot(0), &0).unwrap();
+        storage.flush_blocking().unwrap();
+        assert_eq!(storage.list("k").unwrap().len(), 600);
+        assert_eq!(storage.get(slot(7)).unwrap(), Some(7 + round));
+        assert_eq!(files(&folder.path().join("blobs")).len(), 0);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_new_store_is_private_and_one_that_was_shared_stays_so() {
+    use std::os::unix::fs::PermissionsExt;
+    let mode = |path: PathBuf| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+    let parent = tempdir().unwrap();
+    let folder = parent.path().join("new");
+    for size in [10, 10_000] {
+        store(&folder, "text", &"x".repeat(size));
+    }
+    for name in files(&folder).into_keys() {
+        assert_eq!(mode(folder.join(&name)), 0o600, "{name:?}");
+    }
+    assert_eq!(
+        ["", "large"].map(|name| mode(folder.join(name))),
+        [0o700; 2]
+    );
+
+    let shared = copy_of(&fixture("format-1"));
+    let for_the_group = fs::Permissions::from_mode(0o660);
+    fs::set_permissions(shared.path().join("millrace.format"), for_the_group).unwrap();
+    store(&shared, "text", "more");
+    assert_eq!(mode(shared.path().join("db")), 0o660);
 }

@@ -1,0 +1,197 @@
+//! Decides whether a folder is sound, and finishes what a crash left undone.
+//!
+//! Nothing that could be the only copy of a value is deleted or overwritten here. What is returned
+//! is durable, and is all that the store held after some commit, no earlier than the last known.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use super::contents::Contents;
+use super::database::{moved, wait_for_release};
+use super::draft::{self, Draft, reads_back};
+use super::large;
+use super::log::{BLOBS, Kind, Log, Message, SEGMENT};
+use super::remains::Remains;
+use crate::backend::folder::{
+    Folder, LOG, Layout, Marker, WITNESS, Witness, names_in, sync_folder, unusable,
+};
+use crate::error::{Result, StorageError, StorageErrorKind, log_loss};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// What fails for want of space can wait.
+    Reading,
+    Writing,
+}
+
+/// `known` is a number of commits that this process has seen the store reach.
+pub(super) fn open(folder: &mut Folder, known: u64, purpose: Purpose) -> Result<(Log, Contents)> {
+    let path = folder.path().to_owned();
+    let opened = try_open(folder, known, purpose).map_err(|error| unusable(&path, &error))?;
+    opened.map_err(|cause| {
+        let cause = format!(
+            "the store in {} is damaged: {cause}. Restore the folder from a backup; or delete its \
+             {WITNESS} to go on with what can still be read; or copy that into a new store with \
+             `millrace salvage`",
+            path.display()
+        );
+        StorageError::new(StorageErrorKind::Corrupt, cause)
+    })
+}
+
+/// The inner error says how the store is damaged.
+type Verdict<T> = io::Result<std::result::Result<T, String>>;
+
+fn try_open(folder: &mut Folder, known: u64, purpose: Purpose) -> Verdict<(Log, Contents)> {
+    if !folder.path().try_exists()? {
+        return Err(moved());
+    }
+    wait_for_release(folder.path())?;
+    draft::remove_unfinished(folder.path())?;
+    let (log, found) = (Log::read(folder.path())?, Witness::read(folder.path())?);
+    // The copy shows that this very damage was reported, so deleting the witness was the answer.
+    if found == Witness::Missing && folder.copy_of_log()?.is_some() {
+        go_on_past_damage(folder, &log)?;
+        return try_open(folder, 0, purpose);
+    }
+    let witnessed = found.count().max(Some(known).filter(|&known| known > 0));
+    let keep_log = |folder: &mut Folder| {
+        if found == Witness::Missing {
+            folder.witness_damage()?;
+        }
+        folder.keep_copy_of_log()
+    };
+    let contents = match examine(&log, folder.marker(), witnessed)? {
+        Ok(contents) => contents,
+        Err(cause) => {
+            // The log stays as it is, so on a full disk the copy can wait for the next attempt.
+            let _ = keep_log(folder);
+            return Ok(Err(cause));
+        }
+    };
+    let commit = contents.summary.commit;
+    if found != Witness::Saw(commit) {
+        write_again(&log)?;
+    }
+    let mut settle = || {
+        if may_have_finished(&log, &contents, witnessed) && folder.copy_of_log()?.is_none() {
+            let copy = keep_log(folder)?;
+            log_loss(format!(
+                "the last commit to {} is not whole, as after a power cut or on a full disk, and \
+                 is left out; the file that has it is kept as {}",
+                folder.path().display(),
+                copy.display()
+            ));
+        }
+        if found != Witness::Saw(commit) {
+            folder.reset_witness(commit)?;
+        }
+        match contents.layout == Layout::Checked || folder.marker() == Marker::Lost {
+            true => folder.mark(contents.layout),
+            false => Ok(()),
+        }
+    };
+    settle().or_else(|error| (purpose == Purpose::Reading).then_some(()).ok_or(error))?;
+    // New files avoid the names of old ones, so only space is at stake.
+    let _ = large::tidy(folder, &contents);
+    Ok(Ok((log, contents)))
+}
+
+pub(super) fn examine(log: &Log, marker: Marker, witnessed: Option<u64>) -> Verdict<Contents> {
+    let is_work = |message: &Message| matches!(message.kind, Kind::Batch(_));
+    let is_unused = match witnessed {
+        Some(commits) => commits == 0 && !log.messages.iter().any(is_work),
+        None => log.size == 0 && marker != Marker::Says(Layout::Checked),
+    };
+    let contents = match Contents::latest(log, witnessed.unwrap_or(0))? {
+        Some(contents) => contents,
+        None if is_unused && log.messages.iter().all(|it| it.summary.unwrap_or(0) == 0) => {
+            Contents::empty()
+        }
+        None if log.size == 0 => return Ok(Err(format!("its file {LOG:?} is missing or empty"))),
+        None => return Ok(Err(format!("a part of its file {LOG:?} cannot be read"))),
+    };
+    let commit = contents.summary.commit;
+    let unfinished = &log.messages[contents.cut..];
+    // A file may be one commit ahead of the log. Beside a witness, any others are from before a
+    // backup was put back.
+    let ahead = || -> io::Result<_> {
+        let files = large::list(log.folder())?
+            .into_iter()
+            .map(|(name, _)| name.commit);
+        Ok(files
+            .max()
+            .filter(|&newest| newest > commit + u64::from(contents.cut > 0)))
+    };
+    let reached = match witnessed {
+        Some(witnessed) if witnessed > 0 || contents.cut > 0 => Some(witnessed),
+        _ => ahead()?,
+    };
+    Ok(match reached {
+        Some(_) if log.size == 0 && reached > Some(0) => {
+            Err(format!("its file {LOG:?} is missing or empty"))
+        }
+        Some(reached) if commit < reached => Err(format!(
+            "its file {LOG:?} has only {commit} of its {reached} commits whole"
+        )),
+        _ if unfinished.iter().filter(|it| is_work(it)).count() > 1
+            || unfinished.iter().any(|it| it.summary > Some(commit + 1)) =>
+        {
+            Err(format!(
+                "its file {LOG:?} cannot be read past commit {commit}"
+            ))
+        }
+        _ if witnessed.is_none()
+            && contents.layout == Layout::Plain
+            && commit == 0
+            && marker == Marker::Says(Layout::Checked) =>
+        {
+            Err(format!("its file {LOG:?} is cut short"))
+        }
+        _ => Ok(contents),
+    })
+}
+
+/// Whether the messages after the last whole commit could be of one that was flushed, and damaged
+/// since. A kill leaves a clean break, just after the commit that the witness saw.
+pub(super) fn may_have_finished(log: &Log, contents: &Contents, witnessed: Option<u64>) -> bool {
+    let (unfinished, commit) = (&log.messages[contents.cut..], contents.summary.commit);
+    unfinished.last().is_some_and(|last| {
+        witnessed != Some(commit)
+            || last.kind == Kind::Hole
+            || unfinished.iter().any(|it| it.summary > Some(commit))
+    })
+}
+
+/// A commit that the witness did not see may not be on the disk. If its sync failed, the system
+/// still shows its bytes but counts them as written, so another sync alone would do nothing.
+fn write_again(log: &Log) -> io::Result<()> {
+    if log.size == 0 {
+        return Ok(());
+    }
+    let mut file = File::options().write(true).open(log.folder().join(LOG))?;
+    let mut buffer = vec![0; SEGMENT as usize];
+    for offset in (0..log.size).step_by(buffer.len()) {
+        let filled = log.fill(offset, &mut buffer)?;
+        file.write_all(&buffer[..filled])?;
+    }
+    file.sync_all()?;
+    sync_folder(log.folder())
+}
+
+fn go_on_past_damage(folder: &mut Folder, log: &Log) -> io::Result<()> {
+    let remains = Remains::gather(log, 0)?;
+    let mut draft = Draft::begin(folder, remains.commit + 1)?;
+    draft.carry(log, &remains.index)?;
+    let blobs = folder.path().join(BLOBS);
+    if !names_in(&blobs)?.is_empty() {
+        folder.keep(&blobs, "belongs to the damaged log")?;
+    }
+    draft.install(folder, Vec::new(), reads_back)?;
+    log_loss(format!(
+        "the damaged store in {} goes on with what could still be read: records may be missing, \
+         or have earlier values",
+        folder.path().display()
+    ));
+    Ok(())
+}
