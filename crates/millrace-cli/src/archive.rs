@@ -1,16 +1,20 @@
 //! The JSON that `export` writes and `import` reads.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::hash::BuildHasher;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 use millrace_core::extend::{Fault, decode_text, line_after};
+use millrace_hydrate::extend::Import;
 use millrace_hydrate::{Address, CopyReason, Record, StorageErrorKind, StorageOptions};
 use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use crate::layout::{compact, pretty};
+use crate::progress::Progress;
 
 const FORMAT: u32 = 1;
 
@@ -40,7 +44,7 @@ struct Archive<'a> {
     deny_unknown_fields,
     expecting = "a record, which is an object with a key"
 )]
-struct Item {
+struct Item<'a> {
     key: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     id: Option<String>,
@@ -53,16 +57,22 @@ struct Item {
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u32>,
     #[serde(
+        borrow,
         default,
         deserialize_with = "even_null",
         skip_serializing_if = "Option::is_none"
     )]
-    state: Option<Box<RawValue>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    bytes: Option<String>,
+    state: Option<&'a RawValue>,
+    #[serde(borrow, skip_serializing_if = "Option::is_none")]
+    bytes: Option<Hex<'a>>,
 }
 
-fn even_null<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Box<RawValue>>, D::Error> {
+/// serde borrows a `Cow` only where it is not inside an `Option`.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Hex<'a>(#[serde(borrow)] Cow<'a, str>);
+
+fn even_null<'de, D: Deserializer<'de>>(input: D) -> Result<Option<&'de RawValue>, D::Error> {
     Deserialize::deserialize(input).map(Some)
 }
 
@@ -78,22 +88,26 @@ fn whole_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<u32>, D::E
     }
 }
 
-impl Item {
-    fn new(address: &Address, record: &Record, options: &StorageOptions) -> Self {
-        let json = record.to_json(address.key(), options).ok();
+impl<'a> Item<'a> {
+    fn new(
+        address: &Address,
+        record: &Record,
+        json: Option<&'a str>,
+        options: &StorageOptions,
+    ) -> Self {
         let mut item = Self {
             key: address.key().name().to_owned(),
             id: address.key().id().map(str::to_owned),
             set_aside: address.set_aside_number(),
             copy: record.copy_reason(),
             version: record.version().ok(),
-            state: json.and_then(|json| RawValue::from_string(json).ok()),
+            state: json.and_then(|json| serde_json::from_str(json).ok()),
             bytes: None,
         };
         // The readable form is used only where importing it gives the very same bytes.
         if item.record(options).as_ref() != Ok(record) {
             (item.version, item.state) = (None, None);
-            item.bytes = Some(hex::encode(record.as_bytes()));
+            item.bytes = Some(Hex(hex::encode(record.as_bytes()).into()));
         }
         item
     }
@@ -119,16 +133,15 @@ impl Item {
                         "record {address}: a \\u escape in its state is half of a surrogate pair"
                     )
                 })?;
-                let record = Record::from_json(version, &json);
-                return match record.to_json(address.key(), options) {
-                    Ok(_) => Ok(record),
+                return match Import::check_json(address.key(), &json, options) {
+                    Ok(()) => Ok(Record::from_json(version, &json)),
                     Err(error) if error.kind() == StorageErrorKind::Limit => Err(format!(
                         "{error}, and pass --max-record-size or --max-depth here"
                     )),
                     Err(error) => Err(error.to_string()),
                 };
             }
-            (None, None, Some(bytes)) => match hex::decode(bytes) {
+            (None, None, Some(Hex(bytes))) => match hex::decode(&**bytes) {
                 Ok(bytes) => return Ok(Record::from_bytes(bytes)),
                 Err(error) => format!("its \"bytes\" are not hexadecimal: {error}"),
             },
@@ -148,60 +161,97 @@ pub(crate) fn write(
     write!(out, "{{\n  \"millrace\": {FORMAT},\n  \"records\": [")?;
     for (index, (address, record)) in records.enumerate() {
         write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        let item = serde_json::to_string(&Item::new(&address, &record, options))?;
+        let json = record.to_json(address.key(), options).ok();
+        let item = serde_json::to_string(&Item::new(&address, &record, json.as_deref(), options))?;
         write!(out, "{}", if is_pretty { pretty(&item, 2) } else { item })?;
     }
     writeln!(out, "\n  ]\n}}")
 }
 
-pub(crate) fn read(
-    file: &Path,
-    options: &StorageOptions,
-) -> Result<BTreeMap<Address, Record>, String> {
-    let (name, bytes) = if file == Path::new("-") {
-        let mut bytes = Vec::new();
-        let read = io::stdin().read_to_end(&mut bytes);
-        ("standard input".to_owned(), read.map(|_| bytes))
-    } else {
-        (file.display().to_string(), std::fs::read(file))
-    };
-    let bytes = bytes.map_err(|error| format!("cannot read {name}: {error}"))?;
-    let records = decode_text(&bytes).and_then(|text| parse(&text, options));
-    records.map_err(|Fault { line, cause }| {
-        format!("{name}, line {line}: {cause}. Nothing was imported")
-    })
+/// An export's text. Its records are made one at a time, so that they take no memory of their own.
+pub(crate) struct Export {
+    name: String,
+    text: String,
 }
 
-fn parse(text: &str, options: &StorageOptions) -> Result<BTreeMap<Address, Record>, Fault> {
-    let before = |part: &str| &text[..part.as_ptr().addr() - text.as_ptr().addr()];
-    if text.trim().is_empty() {
-        return Err(Fault::after("", "the file is empty"));
+impl Export {
+    pub(crate) fn read(file: &Path) -> Result<Self, String> {
+        let (name, bytes) = if file == Path::new("-") {
+            let mut bytes = Vec::new();
+            let read = io::stdin().read_to_end(&mut bytes);
+            ("standard input".to_owned(), read.map(|_| bytes))
+        } else {
+            (file.display().to_string(), std::fs::read(file))
+        };
+        let bytes = bytes.map_err(|error| format!("cannot read {name}: {error}"))?;
+        let text = decode_text(&bytes).map_err(|fault| refusal(&name, fault))?;
+        Ok(Self { name, text })
     }
-    let format = from_part::<Stamp>("", text)?.millrace.get();
-    if from_part::<Format>(before(format), format)?.0 != Some(FORMAT) {
-        let cause = format!(
-            "the export is in format {format}, and this release knows only format {FORMAT}"
-        );
-        return Err(Fault::after(before(format), cause));
+
+    /// Checks the whole file before it gives any record.
+    pub(crate) fn records(
+        &self,
+        options: &StorageOptions,
+    ) -> Result<impl ExactSizeIterator<Item = Result<(Address, Record), String>>, String> {
+        let refuse = |fault| refusal(&self.name, fault);
+        let parts = self.parts().map_err(refuse)?;
+        self.check(&parts, options).map_err(refuse)?;
+        Ok((parts.into_iter()).map(move |part| self.record(part, options).map_err(refuse)))
     }
-    let mut found = BTreeMap::new();
-    for part in from_part::<Archive>("", text)?.records {
-        let before = before(part.get());
-        let item: Item = from_part(before, part.get())?;
-        let record = item
-            .record(options)
-            .map_err(|cause| Fault::after(before, cause))?
-            .with_copy_reason(item.copy);
-        if let Some((first, _)) = found.insert(item.address(), (before, record)) {
-            let (address, line) = (item.address(), line_after(first));
-            let cause = format!("record {address} is already on line {line}: keep one of the two");
+
+    fn parts(&self) -> Result<Vec<&RawValue>, Fault> {
+        if self.text.trim().is_empty() {
+            return Err(Fault::after("", "the file is empty"));
+        }
+        let format = from_part::<Stamp>("", &self.text)?.millrace;
+        let before = self.before(format);
+        if from_part::<Format>(before, format.get())?.0 != Some(FORMAT) {
+            let cause = format!(
+                "the export is in format {format}, and this release knows only format {FORMAT}"
+            );
             return Err(Fault::after(before, cause));
         }
+        Ok(from_part::<Archive>("", &self.text)?.records)
     }
-    Ok(found
-        .into_iter()
-        .map(|(address, (_, record))| (address, record))
-        .collect())
+
+    fn check(&self, parts: &[&RawValue], options: &StorageOptions) -> Result<(), Fault> {
+        // Hashes are smaller than addresses, and a repeated one is rare enough to look into.
+        let mut hashes = HashSet::with_capacity(parts.len());
+        for (index, part) in Progress::over("checking", parts.iter().enumerate()) {
+            let (address, _) = self.record(part, options)?;
+            let is_same = |other: &&&RawValue| {
+                from_part::<Item>("", other.get()).is_ok_and(|item| item.address() == address)
+            };
+            if !hashes.insert(hashes.hasher().hash_one(&address))
+                && let Some(first) = parts[..index].iter().find(is_same)
+            {
+                let line = line_after(self.before(first));
+                let cause =
+                    format!("record {address} is already on line {line}: keep one of the two");
+                return Err(Fault::after(self.before(part), cause));
+            }
+        }
+        Ok(())
+    }
+
+    fn record(
+        &self,
+        part: &RawValue,
+        options: &StorageOptions,
+    ) -> Result<(Address, Record), Fault> {
+        let before = self.before(part);
+        let item: Item = from_part(before, part.get())?;
+        let record = (item.record(options)).map_err(|cause| Fault::after(before, cause))?;
+        Ok((item.address(), record.with_copy_reason(item.copy)))
+    }
+
+    fn before(&self, part: &RawValue) -> &str {
+        &self.text[..part.get().as_ptr().addr() - self.text.as_ptr().addr()]
+    }
+}
+
+fn refusal(name: &str, Fault { line, cause }: Fault) -> String {
+    format!("{name}, line {line}: {cause}. Nothing was imported")
 }
 
 /// Parses `part`, which follows `before` in the file.

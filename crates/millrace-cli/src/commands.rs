@@ -1,11 +1,11 @@
 //! What each command does to an open store.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::path::Path;
 
 use millrace_hydrate::{Address, Key, Record, SledBackend, Storage, StorageError, StorageOptions};
 
+use crate::progress::Progress;
 use crate::{Result, archive, layout};
 
 pub(crate) struct Tool {
@@ -21,14 +21,9 @@ impl Tool {
         Ok(Self { storage, options })
     }
 
-    pub(crate) fn open_or_create(folder: &Path, options: StorageOptions) -> Result<Self> {
-        let storage = options.clone().open(folder)?;
-        Ok(Self { storage, options })
-    }
-
     pub(crate) fn list(&self, out: &mut dyn Write) -> Result<()> {
         writeln!(out, "KEY\tID\tSET ASIDE\tVERSION\tBYTES\tSTATUS\tCOPY")?;
-        for address in self.storage.addresses()? {
+        for address in Progress::beside_output("listing", self.storage.addresses()?) {
             let record = self.storage.record(&address).ok().flatten();
             let version = record.as_ref().and_then(|record| record.version().ok());
             let status = match &record {
@@ -70,7 +65,8 @@ impl Tool {
     /// One record that the disk cannot give back does not stop the rest from being saved.
     pub(crate) fn export(&self, pretty: bool, out: &mut dyn Write) -> Result<()> {
         let mut failures = Vec::new();
-        let records = self.storage.addresses()?.into_iter().filter_map(|address| {
+        let addresses = Progress::beside_output("exporting", self.storage.addresses()?);
+        let records = addresses.filter_map(|address| {
             let record = self
                 .storage
                 .record(&address)
@@ -84,34 +80,6 @@ impl Tool {
                 Err(format!("the export lacks {}; {first}", count(failures.len())).into())
             }
         }
-    }
-
-    pub(crate) fn import(
-        &self,
-        records: BTreeMap<Address, Record>,
-        replace: bool,
-        out: &mut dyn Write,
-    ) -> Result<()> {
-        let existing = self.storage.addresses()?;
-        let mut edits = BTreeMap::new();
-        if replace {
-            edits.extend(existing.iter().map(|address| (address.clone(), None)));
-        }
-        let imported = records.len();
-        let mut taken: BTreeSet<_> = existing.iter().chain(records.keys()).cloned().collect();
-        for (mut address, record) in records {
-            // A set-aside record is the only copy of its bytes, so a merge never writes over one.
-            if !replace && address.set_aside_number().is_some() {
-                if let Some(twin) = self.twin(&existing, address.key(), &record) {
-                    address = twin;
-                } else if existing.binary_search(&address).is_ok() {
-                    address = take_free_number(&mut taken, address.key());
-                }
-            }
-            edits.insert(address, Some(record));
-        }
-        self.storage.rewrite(edits)?;
-        Ok(writeln!(out, "imported {}", count(imported))?)
     }
 
     pub(crate) fn remove(&self, address: &Address, all: bool, out: &mut dyn Write) -> Result<()> {
@@ -154,8 +122,8 @@ impl Tool {
     pub(crate) fn check(&self, out: &mut dyn Write) -> Result<()> {
         let addresses = self.storage.addresses()?;
         let (mut unreadable, mut encrypted, mut set_aside) = (0, 0, 0);
-        for address in &addresses {
-            let verdict = self.verify(address);
+        let verdicts = Progress::over("checking", &addresses).map(|address| self.verify(address));
+        for (address, verdict) in addresses.iter().zip(Vec::from_iter(verdicts)) {
             match (address.set_aside_number(), verdict) {
                 (Some(number), Err(error)) => writeln!(out, "set-aside {number} of {error}")?,
                 (Some(_), Ok(_)) => writeln!(out, "record {address}: intact")?,
@@ -186,13 +154,6 @@ impl Tool {
         }
     }
 
-    /// Where the key already has these very bytes set aside.
-    fn twin(&self, existing: &[Address], key: &Key, record: &Record) -> Option<Address> {
-        let is_aside = |at: &&Address| at.set_aside_number().is_some();
-        let holds = |at: &&Address| self.storage.record(at).ok().flatten().as_ref() == Some(record);
-        of_key(existing, key).filter(is_aside).find(holds).cloned()
-    }
-
     fn find(&self, address: &Address) -> Result<Record> {
         Ok(self
             .storage
@@ -219,12 +180,6 @@ fn of_key<'a>(addresses: &'a [Address], key: &Key) -> impl Iterator<Item = &'a A
         .take_while(move |at| at.key() == key)
 }
 
-fn take_free_number(taken: &mut BTreeSet<Address>, key: &Key) -> Address {
-    let mut numbered = (1..).map(|number| Address::set_aside(key, number));
-    let free = numbered.find(|address| taken.insert(address.clone()));
-    free.expect("memory holds fewer addresses than there are numbers")
-}
-
 /// Text as it is, unless it would break the table, be invisible or drive the terminal.
 fn cell(text: &str) -> String {
     let is_plain = !matches!(text, "" | "-") && !text.starts_with('"') && text.trim() == text;
@@ -234,6 +189,6 @@ fn cell(text: &str) -> String {
     }
 }
 
-fn count(records: usize) -> String {
+pub(crate) fn count(records: usize) -> String {
     format!("{records} record{}", if records == 1 { "" } else { "s" })
 }

@@ -1,18 +1,47 @@
 //! Spaces JSON as text, so that no number is rounded and no key changes places.
 
-/// Valid JSON as an app would store it, however an editor has spaced or escaped it.
-pub(crate) fn compact(mut json: &str) -> Option<String> {
-    let mut output = String::with_capacity(json.len());
-    loop {
-        let (between, rest) = json.split_at(json.find('"').unwrap_or(json.len()));
-        output.extend(between.split_ascii_whitespace());
-        let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<String>();
-        let Some(string) = strings.next() else {
-            return Some(output);
-        };
-        output.push_str(&serde_json::to_string(&string.ok()?).ok()?);
-        json = &rest[strings.byte_offset()..];
+use std::borrow::Cow;
+
+use serde::de::IgnoredAny;
+
+/// Valid JSON as an app would store it, however an editor has spaced or escaped it. A state may be
+/// most of its file, so it is copied only if it has to change.
+pub(crate) fn compact(json: &str) -> Option<Cow<'_, str>> {
+    // `output` stands for all that comes before `kept`.
+    let (mut output, mut kept, mut at) = (String::new(), 0, 0);
+    while let Some(skipped) = json[at..].find(['"', ' ', '\t', '\n', '\r']) {
+        let (start, rest) = (at + skipped, &json[at + skipped..]);
+        let mut respelled = String::new();
+        at = start + 1;
+        if rest.starts_with('"') {
+            let mut strings = serde_json::Deserializer::from_str(rest).into_iter::<IgnoredAny>();
+            strings.next()?.ok()?;
+            at = start + strings.byte_offset();
+            let string = &json[start..at];
+            if is_spelled_as_stored(string) {
+                continue;
+            }
+            respelled =
+                serde_json::to_string(&serde_json::from_str::<String>(string).ok()?).ok()?;
+        }
+        output.extend([&json[kept..start], &respelled]);
+        kept = at;
     }
+    Some(match kept {
+        0 => json.into(),
+        _ => (output + &json[kept..]).into(),
+    })
+}
+
+/// Only `\u` and `\/` can spell what has another spelling.
+fn is_spelled_as_stored(mut string: &str) -> bool {
+    while let Some((_, escape)) = string.split_once('\\') {
+        if escape.starts_with(['u', '/']) {
+            return false;
+        }
+        string = escape.get(1..).unwrap_or_default();
+    }
+    true
 }
 
 /// Valid JSON with a line for each item, as if it began `depth` levels in.

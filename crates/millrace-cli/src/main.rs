@@ -2,8 +2,11 @@
 
 mod archive;
 mod commands;
+mod import;
 mod layout;
 mod live;
+mod progress;
+mod salvage;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -17,7 +20,7 @@ use commands::Tool;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// Lists, reads, exports, imports and checks the state that a Millrace app has stored.
+/// Lists, reads, exports, imports, checks and salvages the state that a Millrace app has stored.
 ///
 /// DIR is the folder that the app gives to Storage::open. Close the app first, or read with --live.
 #[derive(Parser)]
@@ -92,6 +95,13 @@ enum Command {
         store: Store,
         #[command(flatten)]
         access: Access,
+    },
+    /// Copy all that can be read of a damaged store into a new one, leaving DIR untouched
+    Salvage {
+        #[command(flatten)]
+        store: Store,
+        /// A new or empty folder
+        new: PathBuf,
     },
 }
 
@@ -175,7 +185,7 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
-    // A large import may take a while, and giving up on it would not stop it.
+    // A large commit may take a while, and giving up on it would not stop it.
     let mut options = Storage::options().timeout(Duration::MAX);
     if let Some(bytes) = cli.max_record_size {
         options = options.max_record_size(bytes);
@@ -204,11 +214,8 @@ fn run(cli: Cli, out: &mut dyn Write) -> Result<()> {
             store,
             file,
             replace,
-        } => {
-            // The file is read first, so that a bad one leaves no new store behind.
-            let records = archive::read(file, &options)?;
-            Tool::open_or_create(&store.dir, options)?.import(records, *replace, out)
-        }
+        } => import::run(&store.dir, file, *replace, &options, out),
+        Command::Salvage { store, new } => salvage::run(&store.dir, new, out),
         Command::Remove { target, all } => {
             open(&target.store)?.remove(&target.address(), *all, out)
         }

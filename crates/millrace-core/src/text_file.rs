@@ -26,7 +26,7 @@ pub fn line_after(before: &str) -> usize {
 /// A code page cannot be told from its bytes, so it is refused rather than guessed.
 pub fn decode_text(bytes: &[u8]) -> Result<String, Fault> {
     // JSON starts with an ASCII character, so its zero bytes give an unmarked encoding away.
-    let (encoding, (text, is_whole)) = match bytes {
+    let (encoding, (mut text, is_whole)) = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => ("UTF-32", utf32(bytes, u32::from_le_bytes)),
         [0, 0, ..] => ("UTF-32", utf32(bytes, u32::from_be_bytes)),
         [0xff, 0xfe, ..] | [_, 0, ..] => ("UTF-16", utf16(bytes, u16::from_le_bytes)),
@@ -34,13 +34,9 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, Fault> {
         _ => ("UTF-8", utf8(bytes)),
     };
     // Neither a line end nor DOS's end-of-file mark can be part of a JSON string.
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .trim_end_matches('\u{1a}');
-    let text = text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    let text = with_unix_line_ends(text);
     if is_whole {
         return Ok(text);
     }
@@ -49,6 +45,23 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, Fault> {
          such as Windows-1252. Save it as UTF-8"
     );
     Err(Fault::after(&text, cause))
+}
+
+/// In place, as the file may be large.
+fn with_unix_line_ends(text: String) -> String {
+    let (mut bytes, mut read, mut written) = (text.into_bytes(), 0, 0);
+    while read < bytes.len() {
+        let (byte, length) = match bytes[read..] {
+            [b'\r', b'\r', b'\n', ..] => (b'\n', 3),
+            [b'\r', b'\n', ..] => (b'\n', 2),
+            [b'\r', ..] => (b'\n', 1),
+            _ => (bytes[read], 1),
+        };
+        bytes[written] = byte;
+        (read, written) = (read + length, written + 1);
+    }
+    bytes.truncate(written);
+    String::from_utf8(bytes).expect("only ASCII was changed")
 }
 
 /// The text up to the first fault, and whether that is all of it.

@@ -3,7 +3,10 @@
 mod copies;
 mod import;
 mod inspect;
+#[cfg(target_os = "linux")]
+mod long_runs;
 mod released;
+mod salvage;
 
 use std::path::PathBuf;
 use std::process::Command;
