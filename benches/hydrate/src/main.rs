@@ -1,5 +1,7 @@
 //! What hydration costs: for each write, for a burst of them, at start-up, and on disk.
 
+mod sqlite;
+
 use std::hint::black_box;
 use std::path::Path;
 use std::process::ExitCode;
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
     burst_and_flush(&mut suite);
     start_up(&mut suite);
     size_on_disk(&mut suite);
+    sqlite::compare(&mut suite);
     suite.finish()
 }
 
