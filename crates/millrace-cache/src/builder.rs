@@ -9,8 +9,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::bounded::Limits;
+use crate::cache::Cache;
+use crate::disk::Disk;
 use crate::shared::{Shared, Weigher};
-use crate::{Cache, Disk};
 
 const DEFAULT_ENTRIES: usize = 1_000;
 const DEFAULT_PATIENCE: Duration = Duration::from_secs(30);
@@ -36,14 +37,15 @@ pub struct CacheBuilder<K, V, E> {
     error: PhantomData<fn() -> E>,
 }
 
-impl<K, V, E> CacheBuilder<K, V, E>
+impl<K, V, E> Cache<K, V, E>
 where
     K: Clone + Eq + Hash + Send + Sync + 'static,
     V: Clone + Send + Sync + 'static,
     E: Clone + Send + Sync + 'static,
 {
-    pub(crate) fn new() -> Self {
-        Self {
+    /// Starts a cache: by default, of 1,000 entries in memory that never expire.
+    pub fn builder() -> CacheBuilder<K, V, E> {
+        CacheBuilder {
             max_entries: None,
             max_bytes: None,
             weigher: None,
@@ -52,7 +54,14 @@ where
             error: PhantomData,
         }
     }
+}
 
+impl<K, V, E> CacheBuilder<K, V, E>
+where
+    K: Clone + Eq + Hash + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    E: Clone + Send + Sync + 'static,
+{
     /// The most entries in memory. With neither this nor `max_bytes`, it is 1,000.
     pub fn max_entries(mut self, entries: usize) -> Self {
         self.max_entries = Some(entries);
@@ -81,7 +90,7 @@ where
     /// How long a fetch is relied on, 30 s by default; a tenth of that if all its callers have left.
     ///
     /// After that it may have hung, so the next caller starts its own fetch beside it. The first
-    /// value to come answers everyone, and the other fetch is dropped.
+    /// value to come answers everyone, and the other fetch is dropped. At most six run at once.
     pub fn patience(mut self, patience: Duration) -> Self {
         self.patience = patience;
         self

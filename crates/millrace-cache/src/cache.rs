@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use millrace_core::{Computed, Source};
 
-use crate::clock::Tick;
+use crate::clock::Moment;
 use crate::fetch::Reason;
 use crate::lookup::Wanted;
+use crate::metrics::Metrics;
 use crate::shared::Shared;
-use crate::{CacheBuilder, Metrics};
 
 /// Values of type `V` by key, from fetches that fail with an `E`. Clones share everything.
 ///
@@ -52,11 +52,6 @@ where
     V: Clone + Send + Sync + 'static,
     E: Clone + Send + Sync + 'static,
 {
-    /// Starts a cache: by default, of 1,000 entries in memory that never expire.
-    pub fn builder() -> CacheBuilder<K, V, E> {
-        CacheBuilder::new()
-    }
-
     #[track_caller]
     pub(crate) fn around(shared: Arc<Shared<K, V, E>>) -> Self {
         let metrics = shared.metrics_source();
@@ -75,8 +70,8 @@ where
     ///
     /// # Panics
     ///
-    /// If this call's own fetch does; others that waited for it then try their own. And if a fetch
-    /// asks for the key that it is fetching, even by way of another key's, which would never end.
+    /// If this call's own fetch does; others that waited for it then try their own. And if it is
+    /// made inside a fetch that the key's fetch is waiting for, which would never end.
     ///
     /// # Cancel safety
     ///
@@ -93,15 +88,16 @@ where
         Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
         Fetch: Future<Output = Result<V, E>> + Send + 'static,
     {
-        if let Some(value) = self.shared.hit(key) {
-            return Ok(V::clone(&value));
+        let era = self.shared.keys.era();
+        if let Some(entry) = self.shared.hit(key) {
+            return Ok(V::clone(&entry.value));
         }
         // Boxed, so that a hit does not pay for moving this about.
         let miss = Box::pin(async {
-            let key = key.to_owned();
-            match self.shared.look_up(&key, Wanted::Fresh).await {
+            let call = self.shared.keys.begin(era, key.to_owned());
+            match self.shared.look_up(&call.key, Wanted::Fresh).await {
                 Some(entry) => Ok(V::clone(&entry.value)),
-                None => self.shared.fetch(key, Reason::Miss, fetch).await,
+                None => self.shared.fetch(&call, Reason::Miss, fetch).await,
             }
         });
         miss.await
@@ -122,7 +118,9 @@ where
         Q: ToOwned<Owned = K> + ?Sized,
         Fetch: Future<Output = Result<V, E>> + Send + 'static,
     {
-        (self.shared.fetch(key.to_owned(), Reason::Refresh, fetch)).await
+        let keys = &self.shared.keys;
+        let call = keys.begin(keys.era(), key.to_owned());
+        self.shared.fetch(&call, Reason::Refresh, fetch).await
     }
 
     /// The fresh value from memory or disk, if there is one. It waits for no fetch.
@@ -131,10 +129,11 @@ where
         K: Borrow<Q>,
         Q: Eq + Hash + ToOwned<Owned = K> + ?Sized,
     {
-        if let Some(value) = self.shared.hit(key) {
-            return Some(V::clone(&value));
+        if let Some(entry) = self.shared.hit(key) {
+            return Some(V::clone(&entry.value));
         }
-        let entry = Box::pin(self.shared.look_up(&key.to_owned(), Wanted::Fresh)).await;
+        let key = self.shared.keys.keep(key.to_owned());
+        let entry = Box::pin(self.shared.look_up(&key, Wanted::Fresh)).await;
         if entry.is_none() {
             self.shared.change(|layers| layers.counts.misses += 1);
         }
@@ -162,41 +161,48 @@ where
         K: Borrow<Q>,
         Q: ToOwned<Owned = K> + ?Sized,
     {
-        let entry = self.shared.look_up(&key.to_owned(), Wanted::Any).await?;
-        let (age, is_fresh) = self.shared.change(|layers| {
-            let now = layers.clock.at(Tick::now());
-            (entry.born.age_at(now), layers.is_fresh(entry.born, now))
-        });
+        let key = self.shared.keys.keep(key.to_owned());
+        let entry = self.shared.look_up(&key, Wanted::Any).await?;
+        let now = Moment::now();
         Some(LastKnown {
             value: V::clone(&entry.value),
-            age,
-            is_fresh,
+            age: entry.born.age_at(now),
+            is_fresh: (self.shared).change(|layers| layers.is_fresh(entry.born, now)),
         })
     }
 
     /// Caches a value, as after the server has accepted a change. It beats a fetch in flight, as
     /// [`invalidate`](Self::invalidate) does.
     pub fn insert(&self, key: K, value: V) {
-        let arrival = self.shared.prepare(key, Arc::new(value));
-        self.shared.change(|layers| layers.store(&arrival));
+        let call = self.shared.keys.begin(self.shared.keys.era(), key);
+        let arrival = self.shared.prepare(&call.key, Arc::new(value));
+        self.shared.change(|layers| {
+            if call.is_current() {
+                layers.invalidate(&call.key);
+                layers.store(&arrival);
+            }
+        });
     }
 
     /// Forgets the key's value, in memory and on disk.
     ///
-    /// A fetch in flight still answers those who were waiting for it, but is not cached, and later
-    /// callers start another. The removal reaches the disk with the storage's next write, and is
-    /// durable once [`Storage::flush`](millrace_hydrate::Storage::flush) has succeeded.
+    /// Calls that have begun are still answered, but what they fetch is not cached, and later
+    /// callers start another fetch. The removal reaches the disk with the storage's next write, and
+    /// is durable once [`Storage::flush`](millrace_hydrate::Storage::flush) has succeeded.
     pub fn invalidate<Q>(&self, key: &Q)
     where
         K: Borrow<Q>,
         Q: Eq + Hash + ?Sized,
     {
-        self.shared.change(|layers| layers.forget(key));
+        if let Some(key) = self.shared.keys.find(key) {
+            self.shared.change(|layers| layers.invalidate(&key));
+        }
     }
 
-    /// [Invalidates](Self::invalidate) every key.
+    /// [Invalidates](Self::invalidate) every key. A fetch that is under way cannot fill the cache
+    /// through calls of its own either.
     pub fn clear(&self) {
-        self.shared.change(|layers| layers.clear());
+        self.shared.change(|layers| layers.clear(&self.shared.keys));
     }
 
     /// The cache's counts, as a source to read, listen to or draw.

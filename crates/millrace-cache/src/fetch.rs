@@ -7,10 +7,11 @@ use std::sync::{Arc, Weak};
 
 use futures::future::{Either, select};
 use tokio::runtime::Handle;
-use tokio::sync::{oneshot, watch};
+use tokio::sync::oneshot;
 
-use crate::clock::Tick;
-use crate::flight::{Flight, Flying, Seat};
+use crate::clock::Moment;
+use crate::flight::{Answer, MOST_FETCHES, Seat};
+use crate::key::Call;
 use crate::layers::Layers;
 use crate::shared::Shared;
 
@@ -22,9 +23,7 @@ pub(crate) enum Reason {
 
 enum Role<V, E> {
     Served(Arc<V>),
-    Joins(Seat<V, E>),
-    /// With the number of its fetch.
-    Leads(Seat<V, E>, u64),
+    Seated(Seat<V, E>),
 }
 
 impl<K, V, E> Shared<K, V, E>
@@ -35,7 +34,7 @@ where
 {
     pub(crate) async fn fetch<Fetch>(
         self: &Arc<Self>,
-        key: K,
+        call: &Call<K>,
         reason: Reason,
         fetch: impl FnOnce() -> Fetch,
     ) -> Result<V, E>
@@ -43,64 +42,75 @@ where
         Fetch: Future<Output = Result<V, E>> + Send + 'static,
     {
         let mut has_missed = false;
-        let (seat, number) = loop {
-            let role = self.change(|layers| layers.role(&key, reason, has_missed));
+        let answer = loop {
+            let seat = match self.change(|layers| layers.role(call, reason, has_missed)) {
+                Role::Served(value) => break Ok(value),
+                Role::Seated(seat) => seat,
+            };
             has_missed = true;
-            match role {
-                Role::Served(value) => return Ok(V::clone(&value)),
-                Role::Leads(seat, number) => break (seat, number),
-                Role::Joins(seat) => {
-                    seat.flight.assert_is_outside();
-                    if let Some(answer) = seat.flight.answer.wait().await.clone() {
-                        return answer.map(Arc::unwrap_or_clone);
-                    }
+            let _leaves = OnDrop(|| self.change(|layers| layers.leave(call, seat.number)));
+            let lead = seat.stop.map(|stop| Lead {
+                shared: Arc::downgrade(self),
+                call: call.clone(),
+                seat: seat.number,
+                stop,
+                has_ended: false,
+            });
+            let _waits = seat.label.wait();
+            let Some(lead) = lead else {
+                match seat.reply.await {
+                    Ok(answer) => break answer,
+                    Err(_fetch_was_lost) => continue,
                 }
-            }
+            };
+            let fetch = Box::pin(call.enclose(seat.label.enclose(fetch())));
+            let own = match Handle::try_current() {
+                Ok(runtime) => lead.spawn(&runtime, fetch).await,
+                Err(_) => lead.run(fetch).await,
+            };
+            break match own {
+                Some(answer) => answer,
+                None => seat.reply.await.unwrap_or_else(|_| stranded()),
+            };
         };
-        let lead = Lead {
-            shared: Arc::downgrade(self),
-            key,
-            flight: seat.flight.clone(),
-            number,
-            has_ended: false,
-        };
-        let fetch = Box::pin(seat.flight.enclose(fetch()));
-        match Handle::try_current() {
-            Ok(runtime) => lead.spawn(&runtime, fetch, seat.interest.subscribe()).await,
-            Err(_) => lead.run(fetch).await,
-        }
+        (answer.map(Arc::unwrap_or_clone)).map_err(Arc::unwrap_or_clone)
     }
+}
+
+fn stranded() -> ! {
+    panic!(
+        "this call's fetch hung and gave way to {MOST_FETCHES} others of the same key, which have \
+         all panicked or lost their runtime. Put a time limit inside the fetch."
+    )
 }
 
 impl<K, V, E> Layers<K, V, E>
 where
-    K: Clone + Eq + Hash + Send + Sync + 'static,
+    K: Hash + Send + Sync + 'static,
     V: Send + Sync + 'static,
     E: Send + Sync + 'static,
 {
-    fn role(&mut self, key: &K, reason: Reason, has_missed: bool) -> Role<V, E> {
+    fn role(&mut self, call: &Call<K>, reason: Reason, has_missed: bool) -> Role<V, E> {
+        let now = Moment::now();
         if reason == Reason::Miss {
             // Another's fetch may have ended since the caller looked.
-            if let Some(value) = self.hit(key, Tick::now()) {
+            if let Some(entry) = self.hit(&call.key, now) {
                 self.counts.hits -= u64::from(has_missed);
-                return Role::Served(value);
+                return Role::Served(entry.value.clone());
             }
             self.counts.misses += u64::from(!has_missed);
         }
-        let now = Tick::now();
-        let flying = match self.flights.get_mut(key) {
-            Some(flying) if !flying.has_stalled(now, self.patience) => {
-                return Role::Joins(flying.seat());
-            }
-            Some(flying) => flying,
-            None => self.flights.entry(key.clone()).or_insert(Flying::new(now)),
-        };
-        self.counts.fetches += 1;
-        Role::Leads(flying.seat(), flying.add_fetch(now))
+        let seat = self.flights.board(call, now, &mut self.trash);
+        self.counts.fetches += u64::from(seat.stop.is_some());
+        Role::Seated(seat)
+    }
+
+    fn leave(&mut self, call: &Call<K>, seat: u64) {
+        self.flights.leave(call, seat, &mut self.trash);
     }
 }
 
-/// The duty to see a fetch through. If the latest is dropped instead, those who joined start again.
+/// The duty to see a fetch through. If it is dropped instead, those who joined start again.
 struct Lead<K, V, E>
 where
     K: Clone + Eq + Hash + Send + Sync + 'static,
@@ -108,9 +118,9 @@ where
     E: Clone + Send + Sync + 'static,
 {
     shared: Weak<Shared<K, V, E>>,
-    key: K,
-    flight: Arc<Flight<V, E>>,
-    number: u64,
+    call: Call<K>,
+    seat: u64,
+    stop: oneshot::Receiver<()>,
     has_ended: bool,
 }
 
@@ -120,70 +130,50 @@ where
     V: Clone + Send + Sync + 'static,
     E: Clone + Send + Sync + 'static,
 {
-    async fn spawn<Fetch>(
-        self,
-        runtime: &Handle,
-        fetch: Pin<Box<Fetch>>,
-        mut interest: watch::Receiver<()>,
-    ) -> Result<V, E>
+    async fn spawn<Fetch>(self, runtime: &Handle, fetch: Pin<Box<Fetch>>) -> Option<Answer<V, E>>
     where
         Fetch: Future<Output = Result<V, E>> + Send + 'static,
     {
         let (lender, returned) = oneshot::channel();
         let mut loan = Loan(Some((fetch, lender)));
         let task = runtime.spawn(async move {
-            let (fetch, _) = loan.0.as_mut()?;
-            match select(pin!(self.run(fetch)), pin!(interest.changed())).await {
-                Either::Left((answer, _)) => Some(answer),
-                Either::Right(_) => None,
-            }
+            let answer = self.run(&mut loan.0.as_mut()?.0).await;
+            loan.0.take();
+            answer
         });
         match task.await {
-            Ok(Some(answer)) => answer,
+            Ok(answer) => answer,
             Err(error) if error.is_panic() => resume_unwind(error.into_panic()),
-            // The caller has outlived the runtime. The flight is over, so it goes on alone.
-            _ => (returned.await.expect("a loan is always returned")).await,
+            // The caller has outlived the runtime. It has lost its seat, so it goes on alone.
+            Err(_) => Some(shareable(returned.await.ok()?.await)),
         }
     }
 
-    async fn run(mut self, fetch: impl Future<Output = Result<V, E>>) -> Result<V, E> {
-        let flight = self.flight.clone();
-        let answer = match select(pin!(flight.answer.wait()), pin!(fetch)).await {
-            Either::Left((Some(answer), _)) => answer.clone(),
-            Either::Left((None, fetch)) => fetch.await.map(Arc::new),
-            Either::Right((answer, _)) => {
-                let answer = answer.map(Arc::new);
-                self.end(Some(&answer));
-                answer
-            }
+    /// `None` if the fetch was stopped.
+    async fn run(mut self, fetch: impl Future<Output = Result<V, E>>) -> Option<Answer<V, E>> {
+        let answer = match select(&mut self.stop, pin!(fetch)).await {
+            Either::Left(_) => None,
+            Either::Right((result, _)) => Some(shareable(result)),
         };
-        drop((self, flight));
-        answer.map(Arc::unwrap_or_clone)
+        self.end(answer.clone());
+        answer
     }
 
-    /// Any fetch's value ends the flight, but only the latest one's failure does. The value is
-    /// cached only if this is still the key's flight.
-    fn end(&mut self, answer: Option<&Result<Arc<V>, E>>) {
+    fn end(&mut self, answer: Option<Answer<V, E>>) {
         let Some(shared) = self.shared.upgrade() else {
             return;
         };
-        let value = answer.and_then(|answer| answer.as_ref().ok());
-        let arrival = value.map(|value| shared.prepare(self.key.clone(), value.clone()));
-        let has_failed = answer.map_or(std::thread::panicking(), Result::is_err);
-        let ends_flight = shared.change(|layers| {
+        let value = answer.as_ref().and_then(|answer| answer.as_ref().ok());
+        let arrival = value.map(|value| shared.prepare(&self.call.key, value.clone()));
+        let has_failed = (answer.as_ref()).map_or(std::thread::panicking(), Result::is_err);
+        self.has_ended = true;
+        shared.change(|layers| {
             layers.counts.failures += u64::from(has_failed);
-            let ends_flight = value.is_some() || self.flight.is_latest(self.number);
-            if ends_flight && (layers.flights.get(&self.key)).is_some_and(|it| it.is(&self.flight))
-            {
-                layers.flights.remove(&self.key);
+            let (call, trash) = (&self.call, &mut layers.trash);
+            if layers.flights.end(call, self.seat, answer.clone(), trash) && call.is_current() {
                 arrival.iter().for_each(|arrival| layers.store(arrival));
             }
-            ends_flight
         });
-        if ends_flight {
-            let _ = self.flight.answer.set(answer.cloned());
-        }
-        self.has_ended = true;
     }
 }
 
@@ -194,9 +184,21 @@ where
     E: Clone + Send + Sync + 'static,
 {
     fn drop(&mut self) {
-        if !self.has_ended && !self.flight.answer.initialized() {
+        if !self.has_ended {
             self.end(None);
         }
+    }
+}
+
+fn shareable<V, E>(result: Result<V, E>) -> Answer<V, E> {
+    result.map(Arc::new).map_err(Arc::new)
+}
+
+struct OnDrop<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        self.0();
     }
 }
 

@@ -1,103 +1,216 @@
-//! The wait for one key's value, which its callers share. It has one fetch, or more if that stalls.
+//! Who waits for which fetch. All of this changes under the cache's lock.
+//!
+//! Equal [calls](Call) share a flight. It has one fetch, or more if that stalls, and each caller
+//! relies on one of them. Any fetch's value answers the whole flight. A failure reaches only those
+//! who relied on that fetch, and have no later one to turn to.
 
+use std::collections::{BTreeMap, HashMap};
+use std::hash::Hash;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use tokio::sync::{SetOnce, watch};
+use tokio::sync::oneshot;
 
-use crate::clock::Tick;
+use crate::circle::Label;
+use crate::clock::Moment;
+use crate::key::Call;
+use crate::trash::Trash;
 
 /// A fetch that all its callers have left gets this many times less patience.
 const ABANDONED_DIVISOR: u32 = 10;
+pub(crate) const MOST_FETCHES: usize = 6;
 
-tokio::task_local! {
-    /// The flight whose fetch is running, and those whose fetches started that one.
-    static INSIDE: Vec<u64>;
+pub(crate) type Answer<V, E> = Result<Arc<V>, Arc<E>>;
+
+pub(crate) struct Flights<K, V, E> {
+    by_call: HashMap<Call<K>, Flight<V, E>>,
+    patience: Duration,
+    seats: u64,
 }
 
-pub(crate) struct Flight<V, E> {
-    id: u64,
-    /// The number of its latest fetch. It changes under the cache's lock.
-    latest: AtomicU64,
-    /// `None` if that fetch panicked or was dropped.
-    pub(crate) answer: SetOnce<Option<Result<Arc<V>, E>>>,
+struct Flight<V, E> {
+    label: Label,
+    /// Oldest first.
+    fetches: Vec<Fetch<V, E>>,
+    begun: u64,
 }
 
-/// An interest in a flight: each caller has one, and so has the cache while it would keep the
-/// value. The fetches stop when the last is dropped.
+struct Fetch<V, E> {
+    /// The seat of the caller that supplied it.
+    lead: u64,
+    /// How many of its flight's fetches began before it.
+    ordinal: u64,
+    began: Moment,
+    waiters: BTreeMap<u64, Waiter<V, E>>,
+    _stops_when_dropped: oneshot::Sender<()>,
+}
+
+struct Waiter<V, E> {
+    /// Dropping it tells the caller to start again.
+    reply: oneshot::Sender<Answer<V, E>>,
+    /// False once the caller has given its fetch.
+    can_start_again: bool,
+}
+
+/// A caller's place in a flight.
 pub(crate) struct Seat<V, E> {
-    pub(crate) flight: Arc<Flight<V, E>>,
-    /// Never sends.
-    pub(crate) interest: watch::Sender<()>,
+    pub(crate) number: u64,
+    pub(crate) label: Label,
+    pub(crate) reply: oneshot::Receiver<Answer<V, E>>,
+    /// For a caller that must supply a fetch: closes when that is no longer wanted.
+    pub(crate) stop: Option<oneshot::Receiver<()>>,
 }
 
-/// The cache's own seat.
-pub(crate) struct Flying<V, E> {
-    seat: Seat<V, E>,
-    latest_began: Tick,
-}
-
-impl<V, E> Flying<V, E> {
-    pub(crate) fn new(now: Tick) -> Self {
-        static FLIGHTS: AtomicU64 = AtomicU64::new(0);
-        let flight = Arc::new(Flight {
-            id: FLIGHTS.fetch_add(1, Relaxed),
-            latest: AtomicU64::new(0),
-            answer: SetOnce::new(),
-        });
-        let interest = watch::Sender::new(());
+impl<K, V, E> Flights<K, V, E>
+where
+    K: Hash + Send + Sync + 'static,
+    V: Send + Sync + 'static,
+    E: Send + Sync + 'static,
+{
+    pub(crate) fn new(patience: Duration) -> Self {
         Self {
-            seat: Seat { flight, interest },
-            latest_began: now,
+            by_call: HashMap::new(),
+            patience,
+            seats: 0,
         }
     }
 
-    pub(crate) fn is(&self, flight: &Arc<Flight<V, E>>) -> bool {
-        Arc::ptr_eq(&self.seat.flight, flight)
-    }
-
-    pub(crate) fn seat(&self) -> Seat<V, E> {
+    pub(crate) fn board(&mut self, call: &Call<K>, now: Moment, trash: &mut Trash) -> Seat<V, E> {
+        self.seats += 1;
+        let (number, (reply, replied)) = (self.seats, oneshot::channel());
+        let flight = self.by_call.entry(call.clone()).or_insert_with(|| Flight {
+            label: Label::new(call.key.clone()),
+            fetches: Vec::new(),
+            begun: 0,
+        });
+        let leads = (flight.fetches.last()).is_none_or(|it| it.has_stalled(now, self.patience));
+        let stop = leads.then(|| flight.add_fetch(number, now, trash));
+        let waiter = Waiter {
+            reply,
+            can_start_again: !leads,
+        };
+        flight.pass_to_latest([(number, waiter)]);
         Seat {
-            flight: self.seat.flight.clone(),
-            interest: self.seat.interest.clone(),
+            number,
+            label: flight.label.clone(),
+            reply: replied,
+            stop,
         }
     }
 
-    pub(crate) fn has_stalled(&self, now: Tick, patience: Duration) -> bool {
-        let is_abandoned = self.seat.interest.sender_count() == 1;
-        now.since(self.latest_began) >= patience / if is_abandoned { ABANDONED_DIVISOR } else { 1 }
+    pub(crate) fn leave(&mut self, call: &Call<K>, seat: u64, trash: &mut Trash) {
+        if let Some(flight) = self.by_call.get_mut(call) {
+            trash.add((flight.fetches.iter_mut()).find_map(|fetch| fetch.waiters.remove(&seat)));
+            self.end_if_useless(call, trash);
+        }
     }
 
-    /// Returns the new fetch's number.
-    pub(crate) fn add_fetch(&mut self, now: Tick) -> u64 {
-        self.latest_began = now;
-        self.seat.flight.latest.fetch_add(1, Relaxed) + 1
+    /// Ends the fetch that `lead` supplied, with no answer if it panicked or was dropped. Returns
+    /// whether it was still wanted.
+    pub(crate) fn end(
+        &mut self,
+        call: &Call<K>,
+        lead: u64,
+        answer: Option<Answer<V, E>>,
+        trash: &mut Trash,
+    ) -> bool {
+        let Some(flight) = self.by_call.get_mut(call) else {
+            return false;
+        };
+        let Some(index) = flight.fetches.iter().position(|it| it.lead == lead) else {
+            return false;
+        };
+        let mut fetch = flight.fetches.remove(index);
+        // The lead has the answer from the fetch itself.
+        trash.add(fetch.waiters.remove(&lead));
+        match answer {
+            Some(Ok(value)) => {
+                let fetches = flight.fetches.drain(..).chain([fetch]).collect();
+                trash.add(Answered(fetches, Ok(value)));
+            }
+            _ if index < flight.fetches.len() => {
+                flight.pass_to_latest(std::mem::take(&mut fetch.waiters));
+                trash.add((fetch, answer));
+            }
+            Some(error) => trash.add(Answered(vec![fetch], error)),
+            None => {
+                if !flight.fetches.is_empty() {
+                    let stranded = (fetch.waiters).extract_if(.., |_, it| !it.can_start_again);
+                    flight.pass_to_latest(stranded);
+                }
+                trash.add(fetch);
+            }
+        }
+        self.end_if_useless(call, trash);
+        true
+    }
+
+    pub(crate) fn end_if_useless(&mut self, call: &Call<K>, trash: &mut Trash) {
+        if (self.by_call.get(call)).is_some_and(|flight| flight.is_useless(call)) {
+            trash.add(self.by_call.remove_entry(call));
+        }
+    }
+
+    pub(crate) fn end_all_useless(&mut self, trash: &mut Trash) {
+        let useless = (self.by_call).extract_if(|call, flight| flight.is_useless(call));
+        trash.add(useless.collect::<Vec<_>>());
     }
 }
 
-impl<V, E> Flight<V, E> {
-    pub(crate) fn is_latest(&self, number: u64) -> bool {
-        self.latest.load(Relaxed) == number
+impl<V: Send + Sync + 'static, E: Send + Sync + 'static> Flight<V, E> {
+    fn add_fetch(&mut self, lead: u64, began: Moment, trash: &mut Trash) -> oneshot::Receiver<()> {
+        let displaced = (self.fetches.len() == MOST_FETCHES).then(|| self.take_least_useful());
+        let (stopper, stop) = oneshot::channel();
+        self.fetches.push(Fetch {
+            lead,
+            ordinal: self.begun,
+            began,
+            waiters: BTreeMap::new(),
+            _stops_when_dropped: stopper,
+        });
+        self.begun += 1;
+        if let Some(mut displaced) = displaced {
+            self.pass_to_latest(std::mem::take(&mut displaced.waiters));
+            trash.add(displaced);
+        }
+        stop
     }
 
-    /// Marks `fetch` as this flight's, so that it cannot wait for it.
-    pub(crate) fn enclose<F: Future>(
-        &self,
-        fetch: F,
-    ) -> impl Future<Output = F::Output> + use<V, E, F> {
-        let mut inside = INSIDE.try_with(Vec::clone).unwrap_or_default();
-        inside.push(self.id);
-        INSIDE.scope(inside, fetch)
+    /// Always taking the oldest would let none finish on a server that is only slow. Those with
+    /// rounder ordinals are spared instead, which leaves fetches of widely different ages.
+    fn take_least_useful(&mut self) -> Fetch<V, E> {
+        let worth = |it: &Fetch<V, E>| (!it.waiters.is_empty(), it.ordinal.trailing_zeros());
+        let least = (0..self.fetches.len()).min_by_key(|index| worth(&self.fetches[*index]));
+        self.fetches.remove(least.expect("the flight is full"))
     }
 
-    pub(crate) fn assert_is_outside(&self) {
-        assert!(
-            !INSIDE
-                .try_with(|inside| inside.contains(&self.id))
-                .unwrap_or(false),
-            "a cache's fetch asked the cache for the key that it is fetching, and would wait for \
-             itself. Inside a fetch, call the service directly."
-        );
+    fn pass_to_latest(&mut self, waiters: impl IntoIterator<Item = (u64, Waiter<V, E>)>) {
+        let latest = self.fetches.last_mut().expect("the flight has a fetch");
+        latest.waiters.extend(waiters);
+    }
+
+    fn is_useless<K>(&self, call: &Call<K>) -> bool {
+        let is_abandoned = self.fetches.iter().all(|fetch| fetch.waiters.is_empty());
+        self.fetches.is_empty() || (is_abandoned && !call.is_current())
+    }
+}
+
+impl<V, E> Fetch<V, E> {
+    fn has_stalled(&self, now: Moment, patience: Duration) -> bool {
+        let is_abandoned = self.waiters.is_empty();
+        now.since(self.began) >= patience / if is_abandoned { ABANDONED_DIVISOR } else { 1 }
+    }
+}
+
+/// Answers the fetches' waiters when it is dropped.
+struct Answered<V, E>(Vec<Fetch<V, E>>, Answer<V, E>);
+
+impl<V, E> Drop for Answered<V, E> {
+    fn drop(&mut self) {
+        for fetch in &mut self.0 {
+            for waiter in std::mem::take(&mut fetch.waiters).into_values() {
+                let _ = waiter.reply.send(self.1.clone());
+            }
+        }
     }
 }

@@ -1,48 +1,52 @@
 //! All that a cache's lock guards. If memory and the disk both have a key, they agree on its value.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::Metrics;
 use crate::bounded::{Bounded, Limits};
-use crate::clock::{Clock, Moment, Tick};
+use crate::clock::Moment;
 use crate::disk::{Index, Sealed};
-use crate::flight::Flying;
+use crate::flight::Flights;
+use crate::key::{Key, Keys};
+use crate::metrics::Metrics;
+use crate::trash::Trash;
 
 pub(crate) struct Layers<K, V, E> {
-    pub(crate) memory: Bounded<K, Entry<V>>,
+    pub(crate) memory: Bounded<K, Arc<Entry<K, V>>>,
     pub(crate) disk: Option<Index<K, V>>,
-    pub(crate) flights: HashMap<K, Flying<V, E>>,
-    pub(crate) patience: Duration,
-    pub(crate) clock: Clock,
+    pub(crate) flights: Flights<K, V, E>,
     ttl: Option<Duration>,
     pub(crate) counts: Metrics,
     /// Whether the metrics have been read since their readers were last told of a change.
     pub(crate) are_metrics_read: bool,
-    /// To drop after unlocking: their destructors are the app's code.
-    pub(crate) trash: Vec<Box<dyn Send>>,
+    pub(crate) trash: Trash,
 }
 
-pub(crate) struct Entry<V> {
+pub(crate) struct Entry<K, V> {
+    pub(crate) key: Key<K>,
     pub(crate) value: Arc<V>,
     pub(crate) born: Moment,
 }
 
+impl<K, V> Entry<K, V> {
+    pub(crate) fn new(key: &Key<K>, value: Arc<V>, born: Moment) -> Arc<Self> {
+        let key = key.clone();
+        Arc::new(Self { key, value, born })
+    }
+}
+
 /// A new value, weighed and encoded before the lock is taken.
 pub(crate) struct Arrival<K, V> {
-    pub(crate) key: K,
-    pub(crate) value: Arc<V>,
-    pub(crate) tick: Tick,
+    pub(crate) entry: Arc<Entry<K, V>>,
     pub(crate) bytes: usize,
     pub(crate) sealed: Option<Sealed>,
 }
 
 impl<K, V, E> Layers<K, V, E>
 where
-    K: Clone + Eq + Hash + Send + Sync + 'static,
+    K: Hash + Send + Sync + 'static,
     V: Send + Sync + 'static,
     E: Send + Sync + 'static,
 {
@@ -50,13 +54,11 @@ where
         Self {
             memory: Bounded::new(limits),
             disk: None,
-            flights: HashMap::new(),
-            patience,
-            clock: Clock::new(),
+            flights: Flights::new(patience),
             ttl,
             counts: Metrics::default(),
             are_metrics_read: false,
-            trash: Vec::new(),
+            trash: Trash::default(),
         }
     }
 
@@ -65,72 +67,70 @@ where
         (self.ttl).is_none_or(|ttl| born.age_at(now).is_some_and(|age| age < ttl))
     }
 
-    /// The entry in memory, fresh or not. It counts as a use in both layers.
+    /// The entry in memory, fresh or not, by a key or its hash. It counts as a use in both layers.
     #[inline]
-    pub(crate) fn touch<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<Entry<V>>
+    pub(crate) fn touch<Q: Eq + Hash>(&mut self, key: &Q) -> Option<Arc<Entry<K, V>>>
     where
-        K: Borrow<Q>,
+        Key<K>: Borrow<Q>,
     {
         if let Some(disk) = &mut self.disk {
             disk.listings.touch(key);
         }
-        self.memory.touch(key).map(|entry| Entry {
-            value: entry.value.clone(),
-            born: entry.born,
-        })
+        self.memory.touch(key).cloned()
     }
 
     #[inline]
-    pub(crate) fn hit<Q: Eq + Hash + ?Sized>(&mut self, key: &Q, tick: Tick) -> Option<Arc<V>>
+    pub(crate) fn hit<Q: Eq + Hash>(&mut self, key: &Q, now: Moment) -> Option<Arc<Entry<K, V>>>
     where
-        K: Borrow<Q>,
+        Key<K>: Borrow<Q>,
     {
-        let now = self.clock.at(tick);
         let entry = self.touch(key).filter(|it| self.is_fresh(it.born, now))?;
         self.counts.hits += 1;
-        Some(entry.value)
+        Some(entry)
     }
 
     /// The old value goes even where the new one does not fit.
     pub(crate) fn store(&mut self, arrival: &Arrival<K, V>) {
-        self.forget(&arrival.key);
-        let (value, born) = (arrival.value.clone(), self.clock.at(arrival.tick));
-        self.remember(&arrival.key, Entry { value, born }, arrival.bytes);
+        let Entry { key, born, .. } = &*arrival.entry;
+        self.remove(key);
+        self.remember(&arrival.entry, arrival.bytes);
         if let (Some(disk), Some(sealed)) = (&mut self.disk, &arrival.sealed) {
-            let fits = disk.store(arrival.key.clone(), born, sealed);
+            let fits = disk.store(key, *born, sealed, &mut self.trash);
             self.counts.oversized += u64::from(!fits);
         }
     }
 
-    /// Puts an entry in memory, which has none for the key.
-    pub(crate) fn remember(&mut self, key: &K, entry: Entry<V>, bytes: usize) {
+    /// Puts an entry in memory, which has none for its key.
+    pub(crate) fn remember(&mut self, entry: &Arc<Entry<K, V>>, bytes: usize) {
         if !self.memory.could_hold(bytes) {
             self.counts.oversized += 1;
             return;
         }
-        let evicted = self.memory.add(key.clone(), entry, bytes);
+        let evicted = self.memory.add(entry.key.clone(), entry.clone(), bytes);
         if !evicted.is_empty() {
             self.counts.evictions += evicted.len() as u64;
-            self.trash.push(Box::new(evicted));
+            self.trash.add(evicted);
         }
     }
 
-    pub(crate) fn forget<Q: Eq + Hash + ?Sized>(&mut self, key: &Q)
-    where
-        K: Borrow<Q>,
-    {
-        let gone = (self.memory.remove(key), self.flights.remove(key));
-        self.trash.push(Box::new(gone));
+    fn remove(&mut self, key: &Key<K>) {
+        self.trash.add(self.memory.remove(key));
         if let Some(disk) = &mut self.disk {
-            disk.remove(key);
+            disk.remove(key, &mut self.trash);
         }
     }
 
-    pub(crate) fn clear(&mut self) {
-        let gone = (self.memory.take_all(), std::mem::take(&mut self.flights));
-        self.trash.push(Box::new(gone));
+    pub(crate) fn invalidate(&mut self, key: &Key<K>) {
+        self.flights.end_if_useless(&key.outdate(), &mut self.trash);
+        self.remove(key);
+    }
+
+    pub(crate) fn clear(&mut self, keys: &Keys<K>) {
+        keys.end_era();
+        self.flights.end_all_useless(&mut self.trash);
+        self.trash.add(self.memory.take_all());
         if let Some(disk) = &mut self.disk {
-            disk.clear();
+            disk.clear(&mut self.trash);
         }
     }
 

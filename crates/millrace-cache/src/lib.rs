@@ -16,14 +16,18 @@
 mod bounded;
 mod builder;
 mod cache;
+mod circle;
 mod clock;
 mod disk;
 mod fetch;
 mod flight;
+mod key;
 mod layers;
 mod lookup;
 mod metrics;
+mod opening;
 mod shared;
+mod trash;
 
 pub use builder::CacheBuilder;
 pub use cache::{Cache, LastKnown};

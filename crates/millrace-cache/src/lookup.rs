@@ -3,8 +3,9 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use crate::clock::{Moment, Tick};
-use crate::disk::{Read, Reading};
+use crate::clock::Moment;
+use crate::disk::{Read, Reading, UNREADABLE};
+use crate::key::Key;
 use crate::layers::{Entry, Layers};
 use crate::shared::Shared;
 
@@ -15,8 +16,8 @@ pub(crate) enum Wanted {
     Any,
 }
 
-enum Place<V> {
-    Memory(Entry<V>),
+enum Place<K, V> {
+    Memory(Arc<Entry<K, V>>),
     Disk(u64, Moment, Arc<Reading<V>>),
 }
 
@@ -26,7 +27,7 @@ where
     V: Clone + Send + Sync + 'static,
     E: Clone + Send + Sync + 'static,
 {
-    pub(crate) async fn look_up(&self, key: &K, wanted: Wanted) -> Option<Entry<V>> {
+    pub(crate) async fn look_up(&self, key: &Key<K>, wanted: Wanted) -> Option<Arc<Entry<K, V>>> {
         loop {
             let (number, born, reading) = match self.change(|layers| layers.find(key, wanted))? {
                 Place::Memory(entry) => return Some(entry),
@@ -40,32 +41,61 @@ where
                     false => continue,
                 }
             };
-            let entry = || Entry {
-                value: value.clone(),
-                born,
-            };
+            let entry = Entry::new(key, value.clone(), born);
             let is_still_good = self.change(|layers| {
                 let is_good = layers.is_listed(key, number) && layers.suits(born, wanted);
                 if is_good && layers.memory.peek(key).is_none() {
-                    layers.remember(key, entry(), *bytes);
+                    layers.remember(&entry, *bytes);
                 }
                 layers.counts.disk_hits += u64::from(is_good && wanted == Wanted::Fresh);
                 is_good
             });
             if is_still_good {
-                return Some(entry());
+                return Some(entry);
             }
         }
+    }
+
+    async fn read(&self, key: &Key<K>, number: u64) -> Read<V> {
+        let Some(records) = self.records.get() else {
+            return Read::Nothing;
+        };
+        // A record that is not read may well be sound, so it stays.
+        let record = match records.get(number).await {
+            Some(Ok(record)) => record,
+            Some(Err(error)) => {
+                self.report(1, "could not be read", error);
+                return Read::Nothing;
+            }
+            None => {
+                self.change(|layers| layers.counts.disk_errors += 1);
+                return Read::Nothing;
+            }
+        };
+        match record.map_or(Ok(None), |it| records.unseal(key.get(), number, &it)) {
+            Ok(Some(value)) => {
+                let (bytes, value) = (self.weigh(key.get(), &value), Arc::new(value));
+                return Read::Value { value, bytes };
+            }
+            Ok(None) => {}
+            Err(error) => self.report(1, UNREADABLE, error),
+        }
+        self.change(|layers| {
+            if layers.is_listed(key, number) {
+                (layers.disk.iter_mut()).for_each(|disk| disk.remove(key, &mut layers.trash));
+            }
+        });
+        Read::Nothing
     }
 }
 
 impl<K, V, E> Layers<K, V, E>
 where
-    K: Clone + Eq + Hash + Send + Sync + 'static,
+    K: Hash + Send + Sync + 'static,
     V: Send + Sync + 'static,
     E: Send + Sync + 'static,
 {
-    fn find(&mut self, key: &K, wanted: Wanted) -> Option<Place<V>> {
+    fn find(&mut self, key: &Key<K>, wanted: Wanted) -> Option<Place<K, V>> {
         if let Some(entry) = self.touch(key) {
             let suits = self.suits(entry.born, wanted);
             self.counts.hits += u64::from(suits && wanted == Wanted::Fresh);
@@ -79,13 +109,12 @@ where
         Some(Place::Disk(listing.number, born, listing.reading()))
     }
 
-    fn suits(&mut self, born: Moment, wanted: Wanted) -> bool {
-        let now = self.clock.at(Tick::now());
-        wanted == Wanted::Any || self.is_fresh(born, now)
+    fn suits(&self, born: Moment, wanted: Wanted) -> bool {
+        wanted == Wanted::Any || self.is_fresh(born, Moment::now())
     }
 
     /// Every write has a new number, so this is false after an invalidation or an insert.
-    pub(crate) fn is_listed(&self, key: &K, number: u64) -> bool {
+    fn is_listed(&self, key: &Key<K>, number: u64) -> bool {
         let listing = self.disk.as_ref().and_then(|disk| disk.listings.peek(key));
         listing.is_some_and(|listing| listing.number == number)
     }

@@ -20,7 +20,7 @@ pub struct Metrics {
     pub evictions: u64,
     /// Times that a value was larger than a layer's whole budget, and so was not kept there.
     pub oversized: u64,
-    /// Entries that could not be stored on disk, or read from it.
+    /// Entries that could not be stored on disk, or read from it in time.
     pub disk_errors: u64,
     /// Entries in memory, expired ones included.
     pub entries: usize,

@@ -1,23 +1,32 @@
 //! What a cache's handles share, and the one way to take its lock.
+//!
+//! None of the app's code runs under that lock. Keys are hashed, compared and cloned, and values
+//! weighed and encoded, outside it; destructors and listeners wait until it is released.
 
 use std::borrow::Borrow;
 use std::hash::Hash;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use millrace_core::extend::Trigger;
 use millrace_core::{Computed, Source};
+use millrace_hydrate::StorageError;
 
-use crate::Metrics;
 use crate::bounded::Limits;
-use crate::clock::Tick;
+use crate::clock::Moment;
 use crate::disk::Records;
-use crate::layers::{Arrival, Layers};
+use crate::key::{Key, Keys};
+use crate::layers::{Arrival, Entry, Layers};
+use crate::metrics::Metrics;
 
 pub(crate) type Weigher<K, V> = Box<dyn Fn(&K, &V) -> usize + Send + Sync>;
 
 pub(crate) struct Shared<K, V, E> {
     layers: Mutex<Layers<K, V, E>>,
+    pub(crate) keys: Arc<Keys<K>>,
+    /// Going by the hash alone would then count uses of the wrong entries.
+    has_equal_hashes: AtomicBool,
     weigher: Option<Weigher<K, V>>,
     pub(crate) records: OnceLock<Arc<Records<K, V>>>,
     metrics_changed: Trigger,
@@ -37,6 +46,8 @@ where
     ) -> Arc<Self> {
         Arc::new(Self {
             layers: Mutex::new(Layers::new(limits, ttl, patience)),
+            keys: Keys::new(),
+            has_equal_hashes: AtomicBool::new(false),
             weigher,
             records: OnceLock::new(),
             metrics_changed: Trigger::default(),
@@ -49,7 +60,7 @@ where
         let mut layers = self.lock();
         let result = edit(&mut layers);
         let has_readers = std::mem::take(&mut layers.are_metrics_read);
-        let trash = (!layers.trash.is_empty()).then(|| std::mem::take(&mut layers.trash));
+        let trash = layers.trash.take();
         drop(layers);
         if has_readers {
             self.metrics_changed.notify();
@@ -58,27 +69,42 @@ where
         result
     }
 
+    /// The fresh entry in memory, if its hash alone can find it.
     #[inline]
-    pub(crate) fn hit<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
+    pub(crate) fn hit<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<Arc<Entry<K, V>>>
     where
         K: Borrow<Q>,
     {
-        let tick = Tick::now();
-        self.change(|layers| layers.hit(key, tick))
+        if self.has_equal_hashes.load(Relaxed) {
+            return None;
+        }
+        let (hash, now) = (self.keys.hash_of(key), Moment::now());
+        let entry = self.change(|layers| layers.hit(&hash, now))?;
+        if entry.key.is(key) {
+            return Some(entry);
+        }
+        self.has_equal_hashes.store(true, Relaxed);
+        self.change(|layers| layers.counts.hits -= 1);
+        None
     }
 
-    pub(crate) fn prepare(&self, key: K, value: Arc<V>) -> Arrival<K, V> {
-        let tick = Tick::now();
+    pub(crate) fn prepare(&self, key: &Key<K>, value: Arc<V>) -> Arrival<K, V> {
+        let born = Moment::now();
         let sealed = self.records.get().and_then(|records| {
-            let sealed = records.seal(&key, &value, tick);
+            let sealed = records.seal(key.get(), &value, born);
             (sealed.map_err(|error| self.report(1, "could not be stored", error))).ok()
         });
         Arrival {
-            bytes: self.weigh(&key, &value),
-            key,
-            value,
-            tick,
+            bytes: self.weigh(key.get(), &value),
+            entry: Entry::new(key, value, born),
             sealed,
+        }
+    }
+
+    pub(crate) fn report(&self, entries: usize, fate: &'static str, cause: StorageError) {
+        self.change(|layers| layers.counts.disk_errors += entries as u64);
+        if let Some(records) = self.records.get() {
+            records.report(entries, fate, cause);
         }
     }
 
@@ -105,7 +131,6 @@ where
         }
     }
 
-    /// Only a key's `Hash`, `Eq` or `Clone` can panic under it, and the cache is sound after that.
     #[inline]
     fn lock(&self) -> MutexGuard<'_, Layers<K, V, E>> {
         self.layers.lock().unwrap_or_else(PoisonError::into_inner)

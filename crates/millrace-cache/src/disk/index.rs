@@ -1,19 +1,19 @@
 //! Which record holds each key. It changes under the cache's lock, and tells the storage as it
 //! does, so the storage hears of changes in the order that they happened.
 
-use std::borrow::Borrow;
 use std::collections::HashSet;
-use std::hash::Hash;
 use std::sync::{Arc, Weak};
 
 use tokio::sync::OnceCell;
 
-use super::{Records, Sealed};
+use super::records::{Records, Sealed};
 use crate::bounded::{Bounded, Limits};
 use crate::clock::Moment;
+use crate::key::Key;
+use crate::trash::Trash;
 
 pub(crate) struct Index<K, V> {
-    pub(super) records: Arc<Records<K, V>>,
+    records: Arc<Records<K, V>>,
     pub(crate) listings: Bounded<K, Listing<V>>,
 }
 
@@ -39,23 +39,57 @@ impl<V> Listing<V> {
     }
 }
 
-impl<K: Eq + Hash, V> Index<K, V> {
-    pub(super) fn new(records: Arc<Records<K, V>>, bytes: usize) -> Self {
+impl<K: Send + Sync + 'static, V: Send + Sync + 'static> Index<K, V> {
+    pub(crate) fn new(records: Arc<Records<K, V>>, bytes: usize) -> Self {
         let entries = usize::MAX;
         let listings = Bounded::new(Limits { entries, bytes });
         Self { records, listings }
     }
 
     /// Stores the record of a key that has none. Returns whether it fits.
-    pub(crate) fn store(&mut self, key: K, born: Moment, sealed: &Sealed) -> bool {
-        let fits = self.list(key, sealed.number, born, sealed.record.as_bytes().len());
+    pub(crate) fn store(
+        &mut self,
+        key: &Key<K>,
+        born: Moment,
+        sealed: &Sealed,
+        trash: &mut Trash,
+    ) -> bool {
+        let fits = self.list(
+            key,
+            sealed.number,
+            born,
+            sealed.record.as_bytes().len(),
+            trash,
+        );
         if fits {
             self.records.store.put(sealed.number, sealed.record.clone());
         }
         fits
     }
 
-    pub(super) fn list(&mut self, key: K, number: u64, born: Moment, bytes: usize) -> bool {
+    /// Lists a record that the storage has, in place of the key's earlier one.
+    pub(crate) fn adopt(
+        &mut self,
+        key: &Key<K>,
+        number: u64,
+        born: Moment,
+        bytes: usize,
+        trash: &mut Trash,
+    ) {
+        self.remove(key, trash);
+        if !self.list(key, number, born, bytes, trash) {
+            self.records.store.remove(number);
+        }
+    }
+
+    fn list(
+        &mut self,
+        key: &Key<K>,
+        number: u64,
+        born: Moment,
+        bytes: usize,
+        trash: &mut Trash,
+    ) -> bool {
         if !self.listings.could_hold(bytes) {
             return false;
         }
@@ -64,33 +98,31 @@ impl<K: Eq + Hash, V> Index<K, V> {
             born,
             reading: Weak::new(),
         };
-        let evicted = self.listings.add(key, listing, bytes);
-        self.erase(evicted);
+        let evicted = self.listings.add(key.clone(), listing, bytes);
+        self.erase(evicted, trash);
         true
     }
 
     /// For records that the storage does not have after all.
-    pub(super) fn unlist(&mut self, numbers: &[u64]) {
+    pub(crate) fn unlist(&mut self, numbers: &[u64], trash: &mut Trash) {
         let numbers: HashSet<_> = numbers.iter().collect();
-        (self.listings).remove_if(|listing| numbers.contains(&listing.number));
+        trash.add((self.listings).remove_if(|listing| numbers.contains(&listing.number)));
     }
 
-    pub(crate) fn remove<Q: Eq + Hash + ?Sized>(&mut self, key: &Q)
-    where
-        K: Borrow<Q>,
-    {
+    pub(crate) fn remove(&mut self, key: &Key<K>, trash: &mut Trash) {
         let listing = self.listings.remove(key);
-        self.erase(listing);
+        self.erase(Vec::from_iter(listing), trash);
     }
 
-    pub(crate) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self, trash: &mut Trash) {
         let listings = self.listings.take_all();
-        self.erase(listings);
+        self.erase(listings, trash);
     }
 
-    fn erase(&self, listings: impl IntoIterator<Item = Listing<V>>) {
-        for listing in listings {
+    fn erase(&self, listings: Vec<(Key<K>, Listing<V>)>, trash: &mut Trash) {
+        for (_, listing) in &listings {
             self.records.store.remove(listing.number);
         }
+        trash.add(listings);
     }
 }

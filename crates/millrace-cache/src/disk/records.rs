@@ -11,12 +11,14 @@ use millrace_hydrate::{Record, Storage, StorageError};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
-use super::Disk;
-use crate::clock::{Tick, unix_ms};
+use super::pace::Pace;
+use crate::clock::Moment;
 
 /// The version of [`Stored`], which is each record's version to the storage.
 const FORMAT: u32 = 1;
 const NAME_PREFIX: &str = "millrace.cache.";
+
+pub(crate) const UNREADABLE: &str = "could not be read, and will be fetched again";
 
 type Result<T> = std::result::Result<T, StorageError>;
 
@@ -31,6 +33,7 @@ struct Stored<K, V> {
 
 pub(crate) struct Records<K, V> {
     pub(super) store: Expendable,
+    pace: Pace,
     version: u32,
     next_number: AtomicU64,
     /// Pointers, so that a cache with no disk needs no serde.
@@ -46,11 +49,11 @@ pub(crate) struct Sealed {
 }
 
 /// A record that was there when the cache opened.
-pub(super) struct Found<K> {
-    pub(super) key: K,
-    pub(super) number: u64,
-    pub(super) stored_at_ms: i64,
-    pub(super) bytes: usize,
+pub(crate) struct Found<K> {
+    pub(crate) key: K,
+    pub(crate) number: u64,
+    pub(crate) stored_at_ms: i64,
+    pub(crate) bytes: usize,
 }
 
 impl<K, V> Records<K, V>
@@ -59,27 +62,27 @@ where
     V: Serialize + DeserializeOwned,
 {
     #[track_caller]
-    pub(super) fn open(
+    pub(crate) fn open(
         storage: &Storage,
-        disk: &Disk,
+        name: &str,
+        version: u32,
         on_loss: impl Fn(&[u64], &StorageError) + Send + Sync + 'static,
     ) -> Result<Self> {
-        let name = format!("{NAME_PREFIX}{}", disk.name);
         Ok(Self {
-            store: Expendable::open(storage, &name, FORMAT, on_loss)?,
-            version: disk.version,
+            store: Expendable::open(storage, &format!("{NAME_PREFIX}{name}"), FORMAT, on_loss)?,
+            pace: Pace::default(),
+            version,
             next_number: AtomicU64::new(1),
             // A key with a skipped field would come back as another key, and be served for that one.
             seal: |store, number, stored| store.seal(number, stored, |a, b| a.key == b.key),
             unseal: Expendable::unseal,
-            voice: StateCell::in_place(SourceKind::Observable, ())
-                .named(format!("{} cache", disk.name)),
+            voice: StateCell::in_place(SourceKind::Observable, ()).named(format!("{name} cache")),
         })
     }
 
     /// The usable records, oldest first, and why others were not. Those are removed: an
     /// invalidation could not find them, so they must never become readable again.
-    pub(super) fn survey(&self) -> Result<(Vec<Found<K>>, Vec<StorageError>)> {
+    pub(crate) fn survey(&self) -> Result<(Vec<Found<K>>, Vec<StorageError>)> {
         let (mut found, mut unreadable) = (Vec::new(), Vec::new());
         for (number, record) in self.store.all()? {
             self.next_number.store(number.wrapping_add(1), Relaxed);
@@ -107,19 +110,24 @@ where
 }
 
 impl<K: Clone + Eq, V: Clone> Records<K, V> {
-    pub(crate) fn seal(&self, key: &K, value: &V, tick: Tick) -> Result<Sealed> {
+    pub(crate) fn seal(&self, key: &K, value: &V, born: Moment) -> Result<Sealed> {
         let number = self.next_number.fetch_add(1, Relaxed);
         let stored = Stored {
             version: self.version,
-            stored_at_ms: unix_ms(tick),
+            stored_at_ms: born.unix_ms(),
             key: key.clone(),
             value: value.clone(),
         };
         (self.seal)(&self.store, number, &stored).map(|record| Sealed { number, record })
     }
 
+    /// `None` if the disk is too slow to wait for.
+    pub(crate) async fn get(&self, number: u64) -> Option<Result<Option<Record>>> {
+        self.pace.wait_for(self.store.get(number)).await
+    }
+
     /// `None` if something else has put another entry under the number.
-    pub(super) fn unseal(&self, key: &K, number: u64, record: &Record) -> Result<Option<V>> {
+    pub(crate) fn unseal(&self, key: &K, number: u64, record: &Record) -> Result<Option<V>> {
         let stored = (self.unseal)(&self.store, number, record)?;
         Ok((stored.key == *key && stored.version == self.version).then_some(stored.value))
     }
@@ -128,7 +136,7 @@ impl<K: Clone + Eq, V: Clone> Records<K, V> {
         self.voice.info().name()
     }
 
-    pub(super) fn report(&self, entries: usize, fate: &'static str, cause: StorageError) {
+    pub(crate) fn report(&self, entries: usize, fate: &'static str, cause: StorageError) {
         self.voice.report(Trouble {
             entries,
             fate,

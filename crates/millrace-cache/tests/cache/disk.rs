@@ -60,17 +60,17 @@ async fn a_read_whose_first_caller_is_cancelled_is_taken_over() {
 #[tokio::test(start_paused = true)]
 async fn invalidating_and_inserting_beat_a_read_in_progress() {
     let acts: [(fn(&Texts), _); 3] = [
-        (|cache| cache.invalidate(&1), "fetched"),
-        (|cache| cache.clear(), "fetched"),
-        (|cache| cache.insert(1, "mine".to_owned()), "mine"),
+        (|cache| cache.invalidate(&1), None),
+        (|cache| cache.clear(), None),
+        (|cache| cache.insert(1, "mine".to_owned()), Some("mine")),
     ];
-    for (act, expected) in acts {
+    for (act, left) in acts {
         let (backend, _storage, cache) = restarted_with("old").await;
         backend.delay_reads(ms(20));
         let caller = ask(&cache, 1, async { ok("fetched") }).await;
         act(&cache);
-        assert_eq!(caller.await.unwrap(), ok(expected));
-        assert_eq!(cache.get(&1).await, some(expected));
+        assert_eq!(caller.await.unwrap(), ok(left.unwrap_or("fetched")));
+        assert_eq!(cache.get(&1).await.as_deref(), left);
     }
 }
 

@@ -1,0 +1,76 @@
+//! A slow or stalled disk is only a miss.
+
+use std::time::Duration;
+
+use millrace_cache::{Cache, Disk};
+use millrace_core::Source;
+use millrace_hydrate::{MemoryBackend, Storage};
+use millrace_test::{ms, secs};
+use tokio::time::{sleep, timeout};
+
+use crate::support::*;
+
+const KEYS: u32 = 40;
+
+/// A cache whose entries are on disk and never in memory.
+async fn stocked(storage: &Storage) -> Texts {
+    let builder = Cache::builder().max_entries(0);
+    let cache = builder.open(storage, Disk::new("texts", 1 << 20)).unwrap();
+    (0..KEYS).for_each(|key| cache.insert(key, "stored".to_owned()));
+    storage.flush().await.unwrap();
+    cache
+}
+
+#[tokio::test(start_paused = true)]
+async fn callers_that_keep_giving_up_get_to_their_fetch() {
+    let rows = [
+        // The disk's delay, the callers' limit, the pause between them, and how many time out.
+        (secs(3600), secs(10), Duration::ZERO, 1),
+        (secs(20), secs(10), Duration::ZERO, 1),
+        (ms(500), ms(100), Duration::ZERO, 10),
+        (secs(3600), secs(10), secs(3600), 3),
+    ];
+    for (delay, limit, pause, expected) in rows {
+        for keys in [1, KEYS] {
+            let backend = MemoryBackend::new();
+            let storage = simulated(&backend);
+            let (cache, mut timeouts) = (stocked(&storage).await, 0);
+            backend.delay_reads(delay);
+            for key in (0..KEYS).map(|turn| turn % keys) {
+                let asking = cache.get_or_fetch(&key, || async { ok("fetched") });
+                timeouts += u32::from(timeout(limit, asking).await.is_err());
+                storage.flush().await.unwrap();
+                sleep(pause).await;
+            }
+            assert_eq!(timeouts, expected, "{delay:?}, {limit:?}, {keys} keys");
+            assert_eq!(
+                cache.metrics().get().disk_errors,
+                u64::from(KEYS - expected)
+            );
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_disk_that_answers_again_is_waited_for_again() {
+    let backend = MemoryBackend::new();
+    let cache = stocked(&simulated(&backend)).await;
+    backend.delay_reads(secs(3600));
+    assert!(timeout(secs(5), cache.get(&1)).await.is_err());
+    assert_eq!(cache.get(&1).await, None);
+    for delay in [ms(5), secs(5)] {
+        backend.delay_reads(delay);
+        assert_eq!(cache.get(&1).await, some("stored"));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_burst_of_cancelled_callers_does_not_count_against_the_disk() {
+    let backend = MemoryBackend::new();
+    let cache = stocked(&simulated(&backend)).await;
+    backend.delay_reads(ms(200));
+    let keys = Vec::from_iter(0..KEYS);
+    let burst = futures::future::join_all(keys.iter().map(|key| cache.get(key)));
+    assert!(timeout(ms(100), burst).await.is_err());
+    assert_eq!(cache.get(&1).await, some("stored"));
+}
