@@ -39,7 +39,7 @@ pub use observer::{
     EventId, EventInfo, Observer, ObserverGuard, TracingObserver, Value, observe_process,
     observe_thread,
 };
-pub use scope::{Entry, Scope, ScopeError};
+pub use scope::{Entry, Scope, ScopeError, WeakScope};
 pub use source::{Origin, Source, State, Writable};
 pub use states::{Latest, States};
 pub use subscription::Subscription;

@@ -33,8 +33,8 @@ pub use millrace_core::{
     Family, FamilyKey, HandlerResult, LaneLoad, Latest, Member, Observer, ObserverGuard, Origin,
     Outcome, QUEUE_CAPACITY, Run, Scope, ScopeError, Source, SourceId, SourceInfo, SourceKind,
     State, StateCell, States, Subscription, Ticket, TracingObserver, Tracker, TransformStream,
-    Transformed, Transformer, Value, Writable, autorun, batch, concurrent, droppable, must_finish,
-    observe_process, observe_thread, offload, restartable, sequential, untracked,
+    Transformed, Transformer, Value, WeakScope, Writable, autorun, batch, concurrent, droppable,
+    must_finish, observe_process, observe_thread, offload, restartable, sequential, untracked,
 };
 #[cfg(feature = "hydrate")]
 pub use millrace_hydrate as hydrate;

@@ -1,36 +1,28 @@
 //! One source for each key, for as long as it is used.
 
+mod grace;
+mod key;
+mod lease;
 mod member;
 mod place;
+mod timer;
 
-use std::collections::HashMap;
 use std::convert::Infallible;
 use std::fmt::{self, Debug};
-use std::hash::Hash;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use key::FamilyKey;
+use lease::Lease;
 pub use member::Member;
-pub use place::grace_timers;
-use place::{Lease, Place};
+use place::Register;
+pub use timer::grace_timers;
 use tokio::runtime::Handle;
 
 use crate::agenda;
 use crate::graph::{keep_while_tracked, untracked};
-use crate::info::SourceId;
 use crate::inspect::is_in_past;
-use crate::observer::LocalObservers;
 use crate::source::Source;
-use crate::sync::Lock;
-
-/// What a [`Family`]'s sources are told apart by.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a family's key",
-    note = "a key is `Clone + Debug + Hash + Eq + Send + Sync + 'static`: try `#[derive(Clone, Debug, Hash, PartialEq, Eq)]`"
-)]
-pub trait FamilyKey: Clone + Debug + Hash + Eq + Send + Sync + 'static {}
-
-impl<K: Clone + Debug + Hash + Eq + Send + Sync + 'static> FamilyKey for K {}
 
 /// One source for each key: created at the first request, and closed after its last user leaves.
 ///
@@ -54,22 +46,12 @@ pub struct Family<K: FamilyKey, T: Source, E = Infallible> {
 
 type Create<K, T, E> = Arc<dyn Fn(&K) -> Result<T, E> + Send + Sync>;
 
-type Places<K, T> = HashMap<Arc<K>, Arc<Place<K, T>>>;
-
-struct Register<K: FamilyKey, T: Source> {
-    /// Keys and sources are shared, so that no clone or destructor of a user's runs under a lock.
-    places: Lock<Places<K, T>>,
-    grace: Lock<Duration>,
-    /// What a loop of removals is counted under, as each is of another source.
-    id: SourceId,
-    /// Members are created on any thread, but belong where the family does.
-    observers: LocalObservers,
-    runtime: Option<Handle>,
-}
-
 impl<K: FamilyKey, T: Source> Family<K, T> {
     /// A family whose sources `create` makes. It runs untracked, and may ask for other keys. On a
     /// plain thread it has the runtime that the family was created in.
+    ///
+    /// If it returns another family's [`Member`], this family is one of that source's users, and
+    /// leaves it where it would close one of its own.
     pub fn new(create: impl Fn(&K) -> T + Send + Sync + 'static) -> Self {
         Self::try_new(move |key| Ok(create(key)))
     }
@@ -90,13 +72,7 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
     /// A family whose sources can fail to be made, as hydrated ones can.
     pub fn try_new(create: impl Fn(&K) -> Result<T, E> + Send + Sync + 'static) -> Self {
         Self {
-            register: Arc::new(Register {
-                places: Lock::default(),
-                grace: Lock::default(),
-                id: SourceId::unique(),
-                observers: LocalObservers::here(),
-                runtime: Handle::try_current().ok(),
-            }),
+            register: Arc::new(Register::new()),
             create: Arc::new(create),
         }
     }
@@ -105,7 +81,8 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
     ///
     /// With [`Duration::MAX`] it is kept until it is removed or the family is dropped. Any other
     /// wait needs a tokio runtime, where the family was created or where the user leaves; with
-    /// none, the source closes at once and its observer is told.
+    /// none, the source closes at once and its observer is told. A wait that began inside a runtime
+    /// goes on if that shuts down.
     #[must_use]
     pub fn grace(self, grace: Duration) -> Self {
         *self.register.grace.lock() = grace;
@@ -134,9 +111,11 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
         // Listeners that the creation sets off may ask for this key, so they wait until it is over.
         let _hold = agenda::hold();
         let (source, lease) = Lease::take(&self.register, &key, create)?;
+        // Dropped after the result is made, a key that panicked would leak the lease.
+        drop(key);
         let lease = Arc::new(lease);
         keep_while_tracked(lease.clone());
-        Ok(Member::new(T::clone(&source), Some(lease)))
+        Ok(Member::new(Arc::unwrap_or_clone(source), Some(lease)))
     }
 
     /// Whether `key` has a source just now. This creates none, and is not tracked.
@@ -153,28 +132,8 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
 
     /// [Removes](Self::remove) every source, as at a sign-out.
     pub fn clear(&self) {
-        let _hold = agenda::hold();
-        let keys: Vec<Arc<K>> = self.register.places.lock().keys().cloned().collect();
-        keys.iter().for_each(|key| self.remove(key));
-    }
-}
-
-impl<K: FamilyKey, T: Source> Register<K, T> {
-    fn place(&self, key: &K) -> Option<Arc<Place<K, T>>> {
-        self.places.lock().get(key).cloned()
-    }
-
-    fn source(&self, key: &K) -> Option<Arc<T>> {
-        self.place(key)?.source()
-    }
-}
-
-/// Each lease keeps the register, so only sources that are waiting out their grace are left.
-impl<K: FamilyKey, T: Source> Drop for Register<K, T> {
-    fn drop(&mut self) {
-        let places = std::mem::take(&mut *self.places.lock());
-        for place in places.values() {
-            self.vacate(place, |_| true);
+        if !is_in_past() {
+            self.register.vacate_all();
         }
     }
 }
@@ -197,7 +156,7 @@ impl<K: FamilyKey, T: Source, E> PartialEq for Family<K, T, E> {
 
 impl<K: FamilyKey, T: Source, E> Debug for Family<K, T, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sources = self.register.places.lock().len();
+        let sources = self.register.places.len();
         let mut family = f.debug_struct("Family");
         family.field("sources", &sources).finish_non_exhaustive()
     }

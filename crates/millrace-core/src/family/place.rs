@@ -1,100 +1,138 @@
-//! The life of one key's source: its creation, its users, its grace and its close.
+//! A family's places, and the close of their sources.
 //!
 //! A place is claimed while its source is created or closed, so two sources of one key are never
-//! open at once. They might share a storage key.
+//! open at once. They might share a storage key. Keys and sources are shared and compared outside
+//! the locks, so no code of a user's runs under one.
 
-use std::panic::resume_unwind;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::runtime::Handle;
-use tokio::task::AbortHandle;
-use tokio::time::{Instant, sleep_until};
 
-use super::{FamilyKey, Register};
+use super::key::FamilyKey;
+use super::timer::Timer;
 use crate::agenda::{self, LOOP_LIMIT};
 use crate::claim::{self, Claim};
 use crate::failure::{Failure, FailureKind, catch};
 use crate::graph::Trigger;
+use crate::info::SourceId;
 use crate::inspect::in_present;
+use crate::key_table::{KeptKey, KeyTable};
+use crate::observer::LocalObservers;
 use crate::source::Source;
 use crate::sync::{Guard, Lock};
 
-std::thread_local! {
-    /// Each grace timer that this thread started holds a clone.
-    static TIMERS: Arc<()> = Arc::new(());
-}
-
-/// How many of the tasks that this thread spawned are grace timers. They are no work of the app's,
-/// so a flow test neither waits for them nor takes them for a leak.
-pub fn grace_timers() -> usize {
-    TIMERS.try_with(Arc::strong_count).unwrap_or(1) - 1
+pub(super) struct Register<K: FamilyKey, T: Source> {
+    pub(super) places: KeyTable<Arc<Place<K, T>>>,
+    pub(super) grace: Lock<Duration>,
+    /// What a loop of removals is counted under, as each is of another source.
+    id: SourceId,
+    /// Members are created on any thread, but belong where the family does.
+    pub(super) observers: LocalObservers,
+    pub(super) runtime: Option<Handle>,
 }
 
 /// Holds one source in its life. The key's next source gets a new place.
 pub(super) struct Place<K, T> {
-    key: Arc<K>,
-    tenancy: Lock<Tenancy<T>>,
-    vacated: Trigger,
+    key: KeptKey<K>,
+    hash: u64,
+    pub(super) state: Lock<PlaceState<T>>,
+    pub(super) vacated: Trigger,
 }
 
-pub(super) struct Tenancy<T> {
-    source: Option<Arc<T>>,
+pub(super) struct PlaceState<T> {
+    pub(super) source: Option<Arc<T>>,
     /// As a selection from a closed source is. Another would be no better, and each replacement
     /// would wake the readers to replace it again.
-    was_made_closed: bool,
-    keeper: Claim,
-    is_over: bool,
-    users: usize,
+    pub(super) was_made_closed: bool,
+    pub(super) keeper: Claim,
+    pub(super) is_over: bool,
+    pub(super) users: usize,
     /// Counts the users that have come, so that an earlier one's grace cannot end a later one's.
-    arrivals: u64,
-    timer: Option<AbortHandle>,
+    pub(super) arrivals: u64,
+    pub(super) timers: Vec<Timer>,
 }
 
-impl<K, T> Place<K, T> {
-    fn new(key: K) -> Self {
-        let tenancy = Lock::new(Tenancy {
+impl<K: Eq, T> Place<K, T> {
+    fn new(key: K, hash: u64) -> Arc<Self> {
+        let state = Lock::new(PlaceState {
             source: None,
             was_made_closed: false,
             keeper: Claim::default(),
             is_over: false,
             users: 0,
             arrivals: 0,
-            timer: None,
+            timers: Vec::new(),
         });
-        Self {
-            key: Arc::new(key),
-            tenancy,
+        Arc::new(Self {
+            key: KeptKey::new(key),
+            hash,
+            state,
             vacated: Trigger::default(),
-        }
+        })
+    }
+
+    fn if_for(self: Arc<Self>, key: &K) -> Option<Arc<Self>> {
+        (self.key.get() == key).then_some(self)
     }
 
     pub(super) fn source(&self) -> Option<Arc<T>> {
-        self.tenancy.lock().source.clone()
+        self.state.lock().source.clone()
     }
 
     /// Waits until nobody is creating or closing the source, unless that would be for ever.
-    fn settled(&self) -> Option<Guard<'_, Tenancy<T>>> {
-        let (tenancy, verdict) =
-            claim::wait(&self.tenancy, self.tenancy.lock(), |it| &mut it.keeper);
-        verdict.ok().map(|()| tenancy)
+    pub(super) fn settled(&self) -> Option<Guard<'_, PlaceState<T>>> {
+        let (state, verdict) = claim::wait(&self.state, self.state.lock(), |it| &mut it.keeper);
+        verdict.ok().map(|()| state)
     }
 }
 
 impl<K: FamilyKey, T: Source> Register<K, T> {
-    /// Closes the place's source and gives the place up, if `is_due`.
-    pub(super) fn vacate(&self, place: &Place<K, T>, is_due: impl Fn(&Tenancy<T>) -> bool) {
+    pub(super) fn new() -> Self {
+        Self {
+            places: KeyTable::default(),
+            grace: Lock::default(),
+            id: SourceId::unique(),
+            observers: LocalObservers::here(),
+            runtime: Handle::try_current().ok(),
+        }
+    }
+
+    pub(super) fn place(&self, key: &K) -> Option<Arc<Place<K, T>>> {
+        (self.places).find(self.places.hash(key), |place| place.if_for(key))
+    }
+
+    pub(super) fn place_or_new(&self, key: &K) -> Arc<Place<K, T>> {
+        let (hash, pick) = (self.places.hash(key), |place| Place::if_for(place, key));
+        self.places.find(hash, pick).unwrap_or_else(|| {
+            let new = Place::new(key.clone(), hash);
+            self.places.find_or_add(hash, &new, pick).unwrap_or(new)
+        })
+    }
+
+    pub(super) fn source(&self, key: &K) -> Option<Arc<T>> {
+        self.place(key)?.source()
+    }
+
+    pub(super) fn vacate_all(&self) {
         let _hold = agenda::hold();
-        if let Some(mut tenancy) = place.settled().filter(|it| !it.is_over && is_due(it)) {
-            tenancy.keeper.take();
-            let (source, timer) = (tenancy.source.take(), tenancy.timer.take());
-            let is_in_use = tenancy.users > 0;
-            drop(tenancy);
-            timer.inspect(AbortHandle::abort);
+        for place in self.places.all() {
+            self.vacate(&place, |_| true);
+        }
+    }
+
+    /// Closes the place's source and gives the place up, if `is_due`.
+    pub(super) fn vacate(&self, place: &Place<K, T>, is_due: impl Fn(&PlaceState<T>) -> bool) {
+        let _hold = agenda::hold();
+        if let Some(mut state) = place.settled().filter(|it| !it.is_over && is_due(it)) {
+            state.keeper.take();
+            let (source, _timers) = (state.source.take(), std::mem::take(&mut state.timers));
+            let is_in_use = state.users > 0;
+            drop(state);
+            // Another family's member is only let go.
+            let own = || source.as_deref().filter(|it| !it.origin().is_leased());
             // The panic hook has shown a panic in a source's own `close`; the key must come free.
-            drop(catch(|| {
-                in_present(|| source.as_deref().map(Source::close))
-            }));
+            drop(catch(|| in_present(|| own().map(Source::close))));
             self.give_up(place);
             if is_in_use && source.is_some_and(|source| !self.is_looping(place, &source)) {
                 place.vacated.notify();
@@ -123,152 +161,17 @@ impl<K: FamilyKey, T: Source> Register<K, T> {
     }
 
     /// Ends a claimed place.
-    fn give_up(&self, place: &Place<K, T>) {
-        let _removed = self.places.lock().remove(&place.key);
-        let mut tenancy = place.tenancy.lock();
-        tenancy.is_over = true;
-        tenancy.keeper.release();
+    pub(super) fn give_up(&self, place: &Place<K, T>) {
+        let _removed = (self.places).remove(place.hash, |it| std::ptr::eq(&**it, place));
+        let mut state = place.state.lock();
+        state.is_over = true;
+        state.keeper.release();
     }
 }
 
-/// One user's hold on a source.
-pub(super) struct Lease<K: FamilyKey, T: Source> {
-    register: Arc<Register<K, T>>,
-    place: Arc<Place<K, T>>,
-}
-
-impl<K: FamilyKey, T: Source> Lease<K, T> {
-    #[track_caller]
-    pub(super) fn take<E>(
-        register: &Arc<Register<K, T>>,
-        key: &K,
-        create: impl Fn() -> Result<T, E>,
-    ) -> Result<(Arc<T>, Self), E> {
-        loop {
-            let place = register.place(key).unwrap_or_else(|| {
-                let new = Arc::new(Place::new(key.clone()));
-                let mut places = register.places.lock();
-                places.entry(new.key.clone()).or_insert(new.clone()).clone()
-            });
-            let Some(mut tenancy) = place.settled() else {
-                panic!(
-                    "creating a family's source for {key:?} needs that same source. Ask for it \
-                     later: inside a computed value, a query or a handler."
-                );
-            };
-            if tenancy.is_over {
-                continue;
-            }
-            let (existing, was_made_closed) = (tenancy.source.clone(), tenancy.was_made_closed);
-            if existing.is_none() {
-                tenancy.keeper.take();
-            }
-            tenancy.users += 1;
-            tenancy.arrivals += 1;
-            let timer = tenancy.timer.take();
-            drop(tenancy);
-            timer.inspect(AbortHandle::abort);
-
-            let source = match existing {
-                Some(source) if !was_made_closed && source.is_closed() => {
-                    register.vacate(&place, |_| true);
-                    continue;
-                }
-                Some(source) => source,
-                None => Self::fill(register, &place, &create)?,
-            };
-            place.vacated.track();
-            // A removal that came before the tracking has woken nobody.
-            if place.tenancy.lock().is_over {
-                continue;
-            }
-            let register = register.clone();
-            return Ok((source, Self { register, place }));
-        }
-    }
-
-    /// Creates the source of a claimed place.
-    fn fill<E>(
-        register: &Register<K, T>,
-        place: &Place<K, T>,
-        create: impl Fn() -> Result<T, E>,
-    ) -> Result<Arc<T>, E> {
-        let created = catch(|| create().map(Arc::new));
-        if let Ok(Ok(source)) = &created {
-            let is_closed = source.is_closed();
-            let mut tenancy = place.tenancy.lock();
-            (tenancy.source, tenancy.was_made_closed) = (Some(source.clone()), is_closed);
-            tenancy.keeper.release();
-        } else {
-            register.give_up(place);
-        }
-        created.unwrap_or_else(|payload| resume_unwind(payload))
-    }
-
-    fn wait_out_grace(&self, grace: Duration, expiry: Expiry<K, T>, runtime: &Handle) {
-        let arrivals = expiry.arrivals;
-        let _entered = runtime.enter();
-        let deadline = Instant::now().checked_add(grace);
-        let counted = TIMERS.try_with(Arc::clone);
-        let timer = runtime.spawn(async move {
-            let _expires_when_dropped = (expiry, counted);
-            match deadline {
-                Some(deadline) => sleep_until(deadline).await,
-                None => std::future::pending().await,
-            }
-        });
-        let mut tenancy = self.place.tenancy.lock();
-        if tenancy.arrivals == arrivals && tenancy.source.is_some() {
-            tenancy.timer = Some(timer.abort_handle());
-        } else {
-            drop(tenancy);
-            timer.abort();
-        }
-    }
-}
-
-impl<K: FamilyKey, T: Source> Drop for Lease<K, T> {
+/// Each lease keeps the register, so only sources that are waiting out their grace are left.
+impl<K: FamilyKey, T: Source> Drop for Register<K, T> {
     fn drop(&mut self) {
-        let grace = *self.register.grace.lock();
-        let mut tenancy = self.place.tenancy.lock();
-        tenancy.users -= 1;
-        if tenancy.users > 0 || tenancy.is_over || grace == Duration::MAX {
-            return;
-        }
-        let arrivals = tenancy.arrivals;
-        drop(tenancy);
-        let expiry = Expiry {
-            register: Arc::downgrade(&self.register),
-            place: self.place.clone(),
-            arrivals,
-        };
-        if grace.is_zero() {
-            return;
-        }
-        let runtime = Handle::try_current().ok();
-        if let Some(runtime) = runtime.as_ref().or(self.register.runtime.as_ref()) {
-            self.wait_out_grace(grace, expiry, runtime);
-        } else if let Some(source) = self.place.source() {
-            let message = "its family's grace period needs a tokio runtime, so it closes at once. \
-                           Create the family inside one.";
-            let failure = Failure::new(FailureKind::Closed, message);
-            source.info().report(&failure);
-        }
-    }
-}
-
-/// Closes a source when dropped, unless a user has come since. So a timer that is lost with its
-/// runtime leaks nothing.
-struct Expiry<K: FamilyKey, T: Source> {
-    register: Weak<Register<K, T>>,
-    place: Arc<Place<K, T>>,
-    arrivals: u64,
-}
-
-impl<K: FamilyKey, T: Source> Drop for Expiry<K, T> {
-    fn drop(&mut self) {
-        if let Some(register) = self.register.upgrade() {
-            register.vacate(&self.place, |it| it.arrivals == self.arrivals);
-        }
+        self.vacate_all();
     }
 }

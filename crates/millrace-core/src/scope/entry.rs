@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::Scope;
+use super::node::Teardown;
 use crate::failure::{BoxError, catch};
 use crate::source::Source;
 
 pub(super) type Create<T> = Box<dyn Fn(&Scope) -> Result<T, BoxError> + Send + Sync>;
-pub(super) type Close<T> = Arc<dyn Fn(&T) + Send + Sync>;
+pub(super) type Callback<T> = Arc<dyn Fn(&T) + Send + Sync>;
 
 /// A service or source for [`Scope::add`]. Requests get clones, so a service is usually an `Arc`.
 ///
@@ -25,7 +26,9 @@ pub(super) type Close<T> = Arc<dyn Fn(&T) + Send + Sync>;
 pub struct Entry<T> {
     pub(super) create: Create<T>,
     pub(super) lifetime: Lifetime,
-    pub(super) close: Option<Close<T>>,
+    pub(super) handed: Option<Arc<T>>,
+    pub(super) callbacks: Vec<Callback<T>>,
+    close_source: Option<fn(&T)>,
     pub(super) id: Option<String>,
     pub(super) is_override: bool,
 }
@@ -41,9 +44,11 @@ pub(super) enum Lifetime {
 impl<T: Clone + Send + Sync + 'static> Entry<T> {
     /// Something made elsewhere. The scope never closes it.
     pub fn value(value: T) -> Self {
+        let value = Arc::new(value);
         Self {
             lifetime: Lifetime::Handed,
-            ..Self::service(move |_| Ok(value.clone()))
+            handed: Some(value.clone()),
+            ..Self::service(move |_| Ok(T::clone(&value)))
         }
     }
 
@@ -52,18 +57,30 @@ impl<T: Clone + Send + Sync + 'static> Entry<T> {
         Self {
             create: Box::new(create),
             lifetime: Lifetime::Lazy,
-            close: None,
+            handed: None,
+            callbacks: Vec::new(),
+            close_source: None,
             id: None,
             is_override: false,
         }
     }
 
     /// A source that is created at the first request, and closed when the scope closes.
+    ///
+    /// A family's [`Member`](crate::Member) is only let go, as it may have other users.
     pub fn source(create: impl Fn(&Scope) -> Result<T, BoxError> + Send + Sync + 'static) -> Self
     where
         T: Source,
     {
-        Self::service(create).on_close(|source| drop(source.close()))
+        let close = |source: &T| {
+            if !source.origin().is_leased() {
+                source.close();
+            }
+        };
+        Self {
+            close_source: Some(close),
+            ..Self::service(create)
+        }
     }
 
     /// Creates it when it is added.
@@ -89,15 +106,13 @@ impl<T: Clone + Send + Sync + 'static> Entry<T> {
         self
     }
 
-    /// Calls `close` with what the scope created, when the scope closes: before any callback that
-    /// was given earlier, and before a source is closed.
+    /// Calls `close` with the value or with what was created, when the scope closes: before any
+    /// callback that was given earlier, and before a source is closed.
+    ///
+    /// For an entry that is made [for each request](Self::per_request), the scope that was asked
+    /// keeps a clone of each instance until then.
     pub fn on_close(mut self, close: impl Fn(&T) + Send + Sync + 'static) -> Self {
-        let earlier = self.close.take();
-        self.close = Some(Arc::new(move |instance| {
-            // The panic hook has shown a panic; the source must still close.
-            drop(catch(|| close(instance)));
-            earlier.iter().for_each(|close| close(instance));
-        }));
+        self.callbacks.push(Arc::new(close));
         self
     }
 
@@ -106,6 +121,18 @@ impl<T: Clone + Send + Sync + 'static> Entry<T> {
     pub fn overriding(mut self) -> Self {
         self.is_override = true;
         self
+    }
+
+    pub(super) fn teardown(&self, instance: Arc<T>) -> Teardown {
+        let callbacks = self.callbacks.clone();
+        let close_source = (self.close_source).filter(|_| self.lifetime != Lifetime::PerRequest);
+        Box::new(move || {
+            for callback in callbacks.iter().rev() {
+                // The panic hook has shown a panic; the source must still close.
+                drop(catch(|| callback(&instance)));
+            }
+            close_source.inspect(|close| close(&instance));
+        })
     }
 }
 

@@ -61,8 +61,8 @@ impl fmt::Display for ScopeError {
             ),
             Self::Cycle { entries } => write!(
                 f,
-                "entries need each other in order to be created: {}. Have one of them ask for the \
-                 other later, or move what they share into a third.",
+                "entries need each other in order to be created: {}. Have one of them keep \
+                 `scope.downgrade()` and ask for the other later, or move what they share into a third.",
                 entries.join(" -> ")
             ),
             Self::Closed { entry } => write!(

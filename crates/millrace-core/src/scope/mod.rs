@@ -2,22 +2,24 @@
 
 mod entry;
 mod error;
+mod node;
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
 use std::fmt;
+use std::panic::resume_unwind;
 use std::sync::{Arc, Weak};
 
 pub use entry::Entry;
 use entry::Lifetime;
 pub use error::ScopeError;
+use node::{Key, Node, Registered};
 
 use crate::claim::{self, Claim};
 use crate::failure::catch;
 use crate::graph::{untracked, with_stack_room};
 use crate::info::short_type_name;
-use crate::inspect::{in_present, is_in_past};
+use crate::inspect::is_in_past;
 use crate::observer::{LocalObservers, Observer};
 use crate::sync::Lock;
 
@@ -44,31 +46,36 @@ use crate::sync::Lock;
 #[derive(Clone, Default)]
 pub struct Scope(Arc<Shared>);
 
+/// A handle that does not keep its [`Scope`] open, for a service that asks for entries later.
+///
+/// ```
+/// # use millrace_core::{Entry, Scope, ScopeError, WeakScope};
+/// #[derive(Clone)]
+/// struct Router(WeakScope);
+///
+/// let app = Scope::new();
+/// app.add(Entry::service(|scope| Ok(Router(scope.downgrade()))))?;
+/// let router: Router = app.get()?;
+/// assert!(router.0.upgrade().is_some());
+///
+/// drop(app);
+/// assert!(router.0.upgrade().is_none());
+/// # Ok::<(), ScopeError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct WeakScope(Weak<Shared>);
+
+impl WeakScope {
+    /// The scope, unless it has closed.
+    pub fn upgrade(&self) -> Option<Scope> {
+        (self.0.upgrade().map(Scope)).filter(|scope| !scope.is_closed())
+    }
+}
+
 #[derive(Default)]
 struct Shared {
-    /// The parent, and this scope's number among its children.
-    parent: Option<(Scope, u64)>,
-    inner: Lock<Inner>,
-}
-
-type Key = (TypeId, Option<String>);
-
-#[derive(Default)]
-struct Inner {
-    closed: bool,
-    entries: HashMap<Key, Registered>,
-    children: BTreeMap<u64, Weak<Shared>>,
-    children_made: u64,
-    /// What to do at close, in the order of creation. Each holds its own instance, so it cannot
-    /// reach a newer one of the same type.
-    teardowns: Vec<Box<dyn FnOnce() + Send>>,
-    observer: Option<Arc<dyn Observer>>,
-}
-
-#[derive(Clone)]
-struct Registered {
-    slot: Arc<dyn Any + Send + Sync>,
-    is_override: bool,
+    node: Arc<Node>,
+    parent: Option<Scope>,
 }
 
 struct Slot<T> {
@@ -96,24 +103,19 @@ impl Scope {
     /// A scope that inherits this one's entries, and closes before it.
     #[must_use]
     pub fn child(&self) -> Self {
-        let mut inner = self.0.inner.lock();
-        inner.children_made += 1;
-        let number = inner.children_made;
-        let child = Arc::new(Shared {
-            parent: Some((self.clone(), number)),
-            inner: Lock::new(Inner {
-                closed: inner.closed,
-                ..Inner::default()
-            }),
-        });
-        inner.children.insert(number, Arc::downgrade(&child));
-        Self(child)
+        let (node, parent) = (self.0.node.child(), Some(self.clone()));
+        Self(Arc::new(Shared { node, parent }))
+    }
+
+    /// A handle that does not keep the scope open.
+    pub fn downgrade(&self) -> WeakScope {
+        WeakScope(Arc::downgrade(&self.0))
     }
 
     /// Sets the observer of the sources that this scope and those below it create from now on.
     pub fn observe(&self, observer: impl Observer) {
         let observer = Arc::new(observer);
-        let _replaced = self.0.inner.lock().observer.replace(observer);
+        let _replaced = self.0.node.inner.lock().observer.replace(observer);
     }
 
     /// Adds an entry.
@@ -121,39 +123,46 @@ impl Scope {
     /// # Errors
     ///
     /// If this scope already has one of that type and id, or has closed, or if an eager entry
-    /// cannot be created. The entry is then not added.
+    /// cannot be created. The entry is then not added, and nor is one whose constructor panics.
     pub fn add<T: Clone + Send + Sync + 'static>(&self, entry: Entry<T>) -> Result<(), ScopeError> {
         let key = (TypeId::of::<T>(), entry.id.clone());
-        let name = || describe::<T>(key.1.as_deref());
-        let is_overridden = |scope: &Self| scope.entry(&key).is_some_and(|it| it.is_override);
-        if !entry.is_override && self.lineage().any(is_overridden) {
-            return Ok(());
-        }
-        let (lifetime, is_override) = (entry.lifetime, entry.is_override);
+        let overrides = |scope: &Self| scope.entry(&key).is_some_and(|it| it.is_override);
+        let is_overridden_above = self.lineage().skip(1).any(overrides);
+        let handed = entry.handed.clone().filter(|_| !entry.callbacks.is_empty());
+        let teardown = handed.map(|value| entry.teardown(value));
         let instance = Lock::new(Instance {
             value: Weak::new(),
             creator: Claim::default(),
         });
         let slot = Arc::new(Slot { entry, instance });
-        {
-            let mut inner = self.0.inner.lock();
-            if inner.closed {
-                return Err(ScopeError::Closed { entry: name() });
-            } else if inner.entries.contains_key(&key) {
-                return Err(ScopeError::Duplicate { entry: name() });
-            }
-            let slot = slot.clone();
-            inner
-                .entries
-                .insert(key.clone(), Registered { slot, is_override });
+
+        let mut inner = self.0.node.inner.lock();
+        let earlier = inner.entries.get(&key).map(|it| it.is_override);
+        let is_overridden = is_overridden_above || earlier == Some(true);
+        if inner.closed {
+            return Err(slot.closed());
+        } else if earlier.is_some() && !is_overridden {
+            return Err(ScopeError::Duplicate { entry: slot.name() });
         }
-        if lifetime == Lifetime::Eager
-            && let Err(error) = self.shared_instance(&slot)
-        {
-            let _removed = self.0.inner.lock().entries.remove(&key);
-            return Err(error);
+        inner.teardowns.extend(teardown);
+        if is_overridden {
+            return Ok(());
         }
-        Ok(())
+        let registered = Registered {
+            slot: slot.clone(),
+            is_override: slot.entry.is_override,
+        };
+        inner.entries.insert(key.clone(), registered);
+        drop(inner);
+
+        if slot.entry.lifetime != Lifetime::Eager {
+            return Ok(());
+        }
+        let created = catch(|| self.shared_instance(&slot).map(drop));
+        if !matches!(created, Ok(Ok(()))) {
+            let _removed = self.0.node.inner.lock().entries.remove(&key);
+        }
+        created.unwrap_or_else(|payload| resume_unwind(payload))
     }
 
     /// The nearest entry of type `T` that has no id, created now if need be.
@@ -171,21 +180,24 @@ impl Scope {
     }
 
     /// Closes the children, newest first, and then what this scope created, in reverse order.
+    ///
+    /// It waits for a child that another thread is closing. It does not wait for a constructor: the
+    /// thread that runs that closes the entries when it ends.
     pub fn close(&self) {
-        self.0.close();
+        self.0.node.close();
     }
 
     /// Whether the scope has closed.
     pub fn is_closed(&self) -> bool {
-        self.0.inner.lock().closed
+        self.0.node.inner.lock().closed
     }
 
     fn lineage(&self) -> impl Iterator<Item = &Self> {
-        std::iter::successors(Some(self), |scope| Some(&scope.0.parent.as_ref()?.0))
+        std::iter::successors(Some(self), |scope| scope.0.parent.as_ref())
     }
 
     fn entry(&self, key: &Key) -> Option<Registered> {
-        self.0.inner.lock().entries.get(key).cloned()
+        self.0.node.inner.lock().entries.get(key).cloned()
     }
 
     fn find<T: Clone + Send + Sync + 'static>(&self, id: Option<&str>) -> Result<T, ScopeError> {
@@ -200,8 +212,11 @@ impl Scope {
                 // A shared instance is made from its own scope's entries, which outlive it.
                 return match slot.entry.lifetime {
                     Lifetime::Handed => slot.create(scope),
-                    Lifetime::PerRequest => self.create(&slot),
-                    Lifetime::Lazy | Lifetime::Eager => scope.shared_instance(&slot),
+                    Lifetime::PerRequest if slot.entry.callbacks.is_empty() => self.create(&slot),
+                    Lifetime::PerRequest => self.create_own(&slot).map(Arc::unwrap_or_clone),
+                    Lifetime::Lazy | Lifetime::Eager => {
+                        scope.shared_instance(&slot).map(Arc::unwrap_or_clone)
+                    }
                 };
             }
         }
@@ -214,12 +229,11 @@ impl Scope {
     fn shared_instance<T: Clone + Send + Sync + 'static>(
         &self,
         slot: &Slot<T>,
-    ) -> Result<T, ScopeError> {
+    ) -> Result<Arc<T>, ScopeError> {
         let (mut instance, verdict) =
             claim::wait(&slot.instance, slot.instance.lock(), |it| &mut it.creator);
         if let Some(value) = instance.value.upgrade() {
-            drop(instance);
-            return Ok(T::clone(&value));
+            return Ok(value);
         } else if verdict.is_err() {
             return Err(slot.cycle());
         } else if is_in_past() {
@@ -231,35 +245,30 @@ impl Scope {
         }
         instance.creator.take();
         drop(instance);
-        let created = catch(|| self.adopt(slot, self.create(slot)?));
+        let created = catch(|| self.create_own(slot));
         let mut instance = slot.instance.lock();
         instance.creator.release();
         if let Ok(Ok(value)) = &created {
             instance.value = Arc::downgrade(value);
         }
         drop(instance);
-
-        let value = created.unwrap_or_else(|payload| std::panic::resume_unwind(payload))?;
-        Ok(T::clone(&value))
+        created.unwrap_or_else(|payload| resume_unwind(payload))
     }
 
     /// Lists a new instance for teardown before another thread can build on it and be listed first.
-    fn adopt<T: Send + Sync + 'static>(
+    fn create_own<T: Clone + Send + Sync + 'static>(
         &self,
         slot: &Slot<T>,
-        value: T,
     ) -> Result<Arc<T>, ScopeError> {
-        let value = Arc::new(value);
-        let (kept, close) = (value.clone(), slot.entry.close.clone());
-        let teardown = move || close.into_iter().for_each(|close| close(&kept));
-        let mut inner = self.0.inner.lock();
-        if inner.closed {
-            drop(inner);
-            teardown();
-            return Err(ScopeError::Closed { entry: slot.name() });
+        let _delay = self.0.node.delay().ok_or_else(|| slot.closed())?;
+        let value = Arc::new(self.create(slot)?);
+        let teardown = slot.entry.teardown(value.clone());
+        let mut inner = self.0.node.inner.lock();
+        inner.teardowns.push(teardown);
+        match inner.closed {
+            true => Err(slot.closed()),
+            false => Ok(value),
         }
-        inner.teardowns.push(Box::new(teardown));
-        Ok(value)
     }
 
     fn create<T>(&self, slot: &Slot<T>) -> Result<T, ScopeError> {
@@ -276,7 +285,7 @@ impl Scope {
         let _creating = Creating;
         let observer = self
             .lineage()
-            .find_map(|it| it.0.inner.lock().observer.clone());
+            .find_map(|it| it.0.node.inner.lock().observer.clone());
         let _observing = LocalObservers::of_scope(observer).install();
         untracked(|| slot.create(self))
     }
@@ -285,6 +294,10 @@ impl Scope {
 impl<T> Slot<T> {
     fn name(&self) -> String {
         describe::<T>(self.entry.id.as_deref())
+    }
+
+    fn closed(&self) -> ScopeError {
+        ScopeError::Closed { entry: self.name() }
     }
 
     fn address(&self) -> usize {
@@ -324,30 +337,10 @@ fn describe<T>(id: Option<&str>) -> String {
     }
 }
 
-impl Shared {
-    fn close(&self) {
-        let mut inner = self.inner.lock();
-        inner.closed = true;
-        let children = std::mem::take(&mut inner.children);
-        let teardowns = std::mem::take(&mut inner.teardowns);
-        let entries = std::mem::take(&mut inner.entries);
-        drop(inner);
-        for child in children.values().rev().filter_map(Weak::upgrade) {
-            with_stack_room(|| child.close());
-        }
-        for teardown in teardowns.into_iter().rev() {
-            // The panic hook has shown a panic; the rest must still close.
-            drop(catch(|| in_present(teardown)));
-        }
-        drop(entries);
-    }
-}
-
 impl Drop for Shared {
     fn drop(&mut self) {
-        self.close();
-        if let Some((parent, number)) = self.parent.take() {
-            parent.0.inner.lock().children.remove(&number);
+        self.node.close();
+        if let Some(parent) = self.parent.take() {
             with_stack_room(|| drop(parent));
         }
     }

@@ -316,3 +316,18 @@ fn a_subscription_a_stream_and_a_selection_are_users() {
         assert!(!is_open(), "user {key} has not left");
     }
 }
+
+#[test]
+fn a_family_that_was_handed_anothers_member_gives_up_only_its_own_hold() {
+    let posts = counters().0;
+    let (lender, row) = (posts.clone(), posts.get(7));
+    let pinned = Family::new(move |&key| lender.get(key));
+    drop(pinned.get(7));
+    assert!(!row.is_closed());
+
+    let pinned = pinned.grace(Duration::MAX);
+    drop((pinned.get(7), row));
+    assert!(posts.contains(&7));
+    pinned.clear();
+    assert!(!posts.contains(&7));
+}
