@@ -1,10 +1,12 @@
 //! A slow or stalled disk is only a miss.
 
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use futures::FutureExt;
 use millrace_cache::{Cache, Disk};
 use millrace_core::Source;
-use millrace_hydrate::{MemoryBackend, Storage};
+use millrace_hydrate::{Backend, BackendError, Change, MemoryBackend, Storage};
 use millrace_test::{ms, secs};
 use tokio::time::{sleep, timeout};
 
@@ -73,4 +75,46 @@ async fn a_burst_of_cancelled_callers_does_not_count_against_the_disk() {
     let burst = futures::future::join_all(keys.iter().map(|key| cache.get(key)));
     assert!(timeout(ms(100), burst).await.is_err());
     assert_eq!(cache.get(&1).await, some("stored"));
+}
+
+/// A disk whose reads wait while the lock is held.
+struct Gated(MemoryBackend, Arc<Mutex<()>>);
+
+impl Backend for Gated {
+    fn get(&mut self, key: &str) -> Result<Option<Vec<u8>>, BackendError> {
+        drop(self.1.lock());
+        self.0.get(key)
+    }
+
+    fn commit(&mut self, changes: &[Change<'_>]) -> Result<(), BackendError> {
+        self.0.commit(changes)
+    }
+
+    fn keys(&mut self, prefix: &str) -> Result<Vec<String>, BackendError> {
+        self.0.keys(prefix)
+    }
+}
+
+#[test]
+fn reads_hold_no_thread_of_the_blocking_pool() {
+    let mut builder = tokio::runtime::Builder::new_current_thread();
+    let runtime = builder
+        .enable_time()
+        .max_blocking_threads(1)
+        .build()
+        .unwrap();
+    let gate = Arc::new(Mutex::new(()));
+    let options = Storage::options().timeout(secs(3600));
+    let storage = options.open_with(Gated(MemoryBackend::new(), gate.clone()));
+    let cache = runtime.block_on(stocked(&storage.unwrap()));
+
+    let (shut, keys) = (gate.lock(), Vec::from_iter(0..KEYS));
+    let mut reads = futures::future::join_all(keys.iter().map(|key| cache.get(key)));
+    let other_work = runtime.block_on(async {
+        assert_eq!((&mut reads).now_or_never(), None);
+        timeout(secs(20), tokio::task::spawn_blocking(|| ())).await
+    });
+    drop(shut);
+    assert_eq!(runtime.block_on(reads), vec![some("stored"); keys.len()]);
+    assert!(other_work.is_ok(), "the pool's only thread was taken");
 }

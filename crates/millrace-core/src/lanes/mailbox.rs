@@ -130,7 +130,7 @@ impl<E> Mailbox<E> {
         }
         inbox.accepted = inbox.accepted.wrapping_add(1);
         if let Some(event) = &arrival.receipt.observed {
-            event.set_place_in_queue(inbox.accepted);
+            event.take_place_in_queue();
         }
         if arrival.transformer.judges_by_arrival() {
             self.is_urgent.store(true, Ordering::Release);

@@ -42,7 +42,7 @@ struct Facts {
     text: Option<String>,
     lane: Option<String>,
     span: OnceLock<tracing::Span>,
-    place_in_queue: OnceLock<usize>,
+    place_in_queue: OnceLock<u64>,
 }
 
 impl EventInfo {
@@ -107,16 +107,18 @@ impl EventInfo {
         self.0.lane.as_deref().unwrap_or(&self.0.name)
     }
 
-    /// Its number in the source's queue, once it is in. Threads may get there in another order than
-    /// the one in which observers heard of their events.
+    /// A number that rises along the source's queue, once it is in. Threads may get there in another
+    /// order than the one in which observers heard of their events.
     #[doc(hidden)]
-    pub fn place_in_queue(&self) -> Option<usize> {
+    pub fn place_in_queue(&self) -> Option<u64> {
         self.0.place_in_queue.get().copied()
     }
 
+    /// Call it under the queue's lock.
     #[cold]
-    pub(crate) fn set_place_in_queue(&self, place: usize) {
-        let _ = self.0.place_in_queue.set(place);
+    pub(crate) fn take_place_in_queue(&self) {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let _ = (self.0.place_in_queue).set(NEXT.fetch_add(1, Ordering::Relaxed));
     }
 
     pub(crate) fn span(&self) -> Option<&tracing::Span> {

@@ -1,26 +1,29 @@
 //! Turning what an observer is shown into what a recording keeps.
 
+use std::any::TypeId;
 use std::fmt::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use millrace_core::{Failure, Outcome, SourceInfo, Value};
 use serde::Serialize;
-use serde_json::value::{RawValue, to_raw_value};
 
-use super::step::{Kept, RecordedValue};
+use super::json::{self, Json};
+use super::step::{CUT, Kept, RecordedValue};
 
 /// Formatting stops here, so recording a change costs the same however large the state is.
 const TEXT_LIMIT: usize = 4096;
 
 type Choice = Arc<dyn Fn(&SourceInfo) -> bool + Send + Sync>;
-type Encode = fn(Value<'_>) -> Option<Result<Box<RawValue>, String>>;
+type Encode = fn(Value<'_>) -> Option<Result<Json, String>>;
+type IsOfType = fn(Value<'_>) -> bool;
 
 /// What to keep, and what to leave out.
 #[derive(Clone, Default)]
 pub(super) struct Policy {
     pub(super) left_out: Vec<Choice>,
     pub(super) hidden: Vec<Choice>,
-    pub(super) hidden_types: Vec<fn(Value<'_>) -> bool>,
+    pub(super) hidden_types: Vec<(TypeId, IsOfType)>,
     pub(super) encoders: Vec<Encode>,
     #[cfg(feature = "inspect")]
     pub(super) keeps_states: bool,
@@ -33,20 +36,30 @@ impl Policy {
         self.left_out.iter().any(|chosen| chosen(source))
     }
 
-    /// A selection is a copy of its source's data, so it is as secret as that is.
-    pub(super) fn hides(&self, source: &SourceInfo) -> bool {
-        let is_hidden = |source: &SourceInfo| self.hidden.iter().any(|chosen| chosen(source));
-        let mut wholes = std::iter::successors(source.selected_from(), SourceInfo::selected_from);
-        is_hidden(source) || wholes.any(|whole| is_hidden(&whole) || self.leaves_out(&whole))
+    pub(super) fn has_secrets(&self) -> bool {
+        !(self.left_out.is_empty() && self.hidden.is_empty() && self.hidden_types.is_empty())
     }
 
-    pub(super) fn keep(&self, source: &SourceInfo, value: Value<'_>) -> RecordedValue {
-        let is_of_hidden_type = || self.hidden_types.iter().any(|is_one| is_one(value));
-        if value.is_hidden() || is_of_hidden_type() || self.hides(source) {
+    /// A selection is a copy of its source's data, so it is as secret as that is.
+    pub(super) fn hides(&self, source: &SourceInfo) -> bool {
+        let mut wholes = std::iter::successors(source.selected_from(), SourceInfo::selected_from);
+        self.hidden.iter().any(|chosen| chosen(source))
+            || (self.has_secrets() && wholes.any(|whole| self.hides_state_of(&whole)))
+    }
+
+    /// Whether a choice that names this source, or its type, keeps its state out of the log.
+    pub(super) fn hides_state_of(&self, source: &SourceInfo) -> bool {
+        let is_its_type = |(id, _): &(TypeId, _)| Some(*id) == source.state_type();
+        let mut choices = self.left_out.iter().chain(&self.hidden);
+        self.hidden_types.iter().any(is_its_type) || choices.any(|chosen| chosen(source))
+    }
+
+    pub(super) fn keep(&self, value: Value<'_>) -> RecordedValue {
+        if value.is_hidden() || self.hidden_types.iter().any(|(_, is_one)| is_one(value)) {
             return RecordedValue(None);
         }
         let json = self.encoders.iter().find_map(|encode| encode(value));
-        let kept = Kept::new(bounded(format_args!("{value:?}")), json);
+        let kept = Kept::new(Some(bounded(format_args!("{value:?}"))), json);
         #[cfg(feature = "inspect")]
         let kept = Kept {
             snapshot: self.keeps_states.then(|| value.snapshot()).flatten(),
@@ -56,10 +69,15 @@ impl Policy {
     }
 }
 
-pub(super) fn encode<T: Serialize + 'static>(
-    value: Value<'_>,
-) -> Option<Result<Box<RawValue>, String>> {
-    Some(to_raw_value(value.downcast_ref::<T>()?).map_err(|error| error.to_string()))
+pub(super) fn encode<T: Serialize + 'static>(value: Value<'_>) -> Option<Result<Json, String>> {
+    let value = value.downcast_ref::<T>()?;
+    // The step must be logged even so, or a replay would pass over its event.
+    Some(
+        match catch_unwind(AssertUnwindSafe(|| json::write(value))) {
+            Ok(written) => written.map_err(|error| bounded(format_args!("{error}"))),
+            Err(_) => Err("its `Serialize` panicked".to_owned()),
+        },
+    )
 }
 
 /// The kind and the message only: an error may own anything.
@@ -74,7 +92,7 @@ pub(super) fn copy_outcome(outcome: &Outcome) -> Outcome {
     }
 }
 
-fn bounded(text: fmt::Arguments<'_>) -> String {
+pub(super) fn bounded(text: fmt::Arguments<'_>) -> String {
     struct Bounded(String);
     impl Write for Bounded {
         fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -84,8 +102,9 @@ fn bounded(text: fmt::Arguments<'_>) -> String {
         }
     }
     let mut bounded = Bounded(String::new());
-    if bounded.write_fmt(text).is_err() {
-        bounded.0.push('…');
+    let written = catch_unwind(AssertUnwindSafe(|| bounded.write_fmt(text)));
+    if !matches!(written, Ok(Ok(()))) {
+        bounded.0.push(CUT);
     }
     bounded.0
 }

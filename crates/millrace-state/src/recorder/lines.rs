@@ -1,14 +1,17 @@
 //! A recording as JSON Lines. The book's page on recording has the format.
 
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
 use millrace_core::extend::decode_text;
 use millrace_core::{Failure, FailureKind, Outcome};
+use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::error::without_place;
+use super::json::Json;
 use super::step::Kept;
 use super::{RecordedValue, RecordingError, Step, StepKind};
 
@@ -34,11 +37,39 @@ const OUTCOMES: [(&str, Outcome); 5] = [
     ("refused", Outcome::Refused),
 ];
 
+/// A number that may be written `1.0` too, as some tools do.
+#[derive(Clone, Copy, Default, Serialize)]
+struct Whole(u64);
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: serde::Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
+        json.deserialize_u64(Self::default())
+    }
+}
+
+impl Visitor<'_> for Whole {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("u64, a whole number with no quotes,")
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Self, E> {
+        Ok(Self(number))
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Self, E> {
+        let is_exact = number.fract() == 0.0 && (0.0..2_f64.powi(53)).contains(&number);
+        let whole = is_exact.then_some(Self(number as u64));
+        whole.ok_or_else(|| E::invalid_value(Unexpected::Float(number), &self))
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct Heading {
-    millrace_recording: u64,
+    millrace_recording: Whole,
     #[serde(default)]
-    dropped: u64,
+    dropped: Whole,
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -69,12 +100,12 @@ macro_rules! line {
 }
 
 line! {
-    at_us: u64,
+    at_us: Whole,
     source: String,
-    event: u64,
+    event: Whole,
     name: String,
     lane: String,
-    cause: u64,
+    cause: Whole,
     value: LineValue,
     state: LineValue,
     old: LineValue,
@@ -86,13 +117,15 @@ line! {
 
 #[derive(Serialize, Deserialize)]
 struct LineValue {
-    #[serde(default)]
-    text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
     #[serde(default, deserialize_with = "even_null")]
     #[serde(skip_serializing_if = "Option::is_none")]
     json: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     json_error: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inexact: Option<String>,
 }
 
 /// `null` is the JSON of `()` and of `None`, and not the lack of any.
@@ -107,8 +140,8 @@ pub(super) fn write(steps: &[Step], dropped: u64) -> String {
         json.replace(['\n', '\r'], " ") + "\n"
     }
     let mut text = to_json(&Heading {
-        millrace_recording: FORMAT,
-        dropped,
+        millrace_recording: Whole(FORMAT),
+        dropped: Whole(dropped),
     });
     text.extend(steps.iter().map(|step| to_json(&Line::of(step))));
     text + END + "\n"
@@ -156,11 +189,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Vec<(usize, Step)>, u64), RecordingE
 
 fn read_heading(line: &str) -> Result<u64, String> {
     match serde_json::from_str::<Heading>(line) {
-        Ok(heading) if heading.millrace_recording == FORMAT => Ok(heading.dropped),
+        Ok(heading) if heading.millrace_recording.0 == FORMAT => Ok(heading.dropped.0),
         Ok(heading) => Err(format!(
             "it is in format {}, and this version of Millrace reads format {FORMAT}. Use the \
              version that wrote it, or a later one",
-            heading.millrace_recording
+            heading.millrace_recording.0
         )),
         Err(_) if line.is_empty() => Err("the file is empty".to_owned()),
         Err(error) if line.starts_with(r#"{"millrace_recording""#) && !error.is_eof() => {
@@ -181,7 +214,8 @@ fn at_column(error: &serde_json::Error) -> String {
 impl Line {
     fn of(step: &Step) -> Self {
         let mut line = Self {
-            at_us: Some(step.at.as_micros() as u64),
+            at_us: Some(Whole(step.at.as_micros() as u64)),
+            event: step.kind.event().map(Whole),
             source: Some(step.source.clone()),
             ..Self::default()
         };
@@ -190,21 +224,21 @@ impl Line {
                 (line.kind, line.state) = (Kind::Created, LineValue::of(state));
             }
             StepKind::Event {
-                event,
                 name,
                 lane,
                 cause,
                 is_run,
                 value,
+                ..
             } => {
                 line.kind = if *is_run { Kind::Run } else { Kind::Event };
-                (line.event, line.cause) = (Some(*event), *cause);
+                line.cause = cause.map(Whole);
                 (line.name, line.lane) = (Some(name.clone()), Some(lane.clone()));
                 line.value = LineValue::of(value);
             }
-            StepKind::Started { event } => (line.kind, line.event) = (Kind::Started, Some(*event)),
-            StepKind::Changed { event, old, new } => {
-                (line.kind, line.event) = (Kind::Changed, *event);
+            StepKind::Started { .. } => line.kind = Kind::Started,
+            StepKind::Changed { old, new, .. } => {
+                line.kind = Kind::Changed;
                 (line.old, line.new) = (LineValue::of(old), LineValue::of(new));
             }
             StepKind::Effect { value } => {
@@ -214,10 +248,9 @@ impl Line {
                 line.kind = Kind::Error;
                 line.set_failure(failure);
             }
-            StepKind::Ended { event, outcome } => {
+            StepKind::Ended { outcome, .. } => {
                 let name = name_in(&OUTCOMES, outcome).unwrap_or("failed");
-                (line.kind, line.event) = (Kind::Ended, Some(*event));
-                line.outcome = Some(name.to_owned());
+                (line.kind, line.outcome) = (Kind::Ended, Some(name.to_owned()));
                 if let Outcome::Failed(failure) = outcome {
                     line.set_failure(failure);
                 }
@@ -234,7 +267,7 @@ impl Line {
 
     /// `None` for the end mark.
     fn into_step(self) -> Result<Option<Step>, String> {
-        let event = || need("event", self.event);
+        let event = || need("event", self.event).map(|it| it.0);
         let failure = || -> Result<_, String> {
             let kind = named_in(&FAILURES, "error", self.error.as_deref())?;
             Ok(Failure::new(kind, need("message", self.message.clone())?))
@@ -242,24 +275,24 @@ impl Line {
         let kind = match self.kind {
             Kind::End => return Ok(None),
             Kind::Created => StepKind::Created {
-                state: kept(self.state),
+                state: kept(self.state)?,
             },
             Kind::Event | Kind::Run => StepKind::Event {
                 event: event()?,
                 name: need("name", self.name)?,
                 lane: need("lane", self.lane)?,
-                cause: self.cause,
+                cause: self.cause.map(|it| it.0),
                 is_run: matches!(self.kind, Kind::Run),
-                value: kept(self.value),
+                value: kept(self.value)?,
             },
             Kind::Started => StepKind::Started { event: event()? },
             Kind::Changed => StepKind::Changed {
-                event: self.event,
-                old: kept(self.old),
-                new: kept(self.new),
+                event: self.event.map(|it| it.0),
+                old: kept(self.old)?,
+                new: kept(self.new)?,
             },
             Kind::Effect => StepKind::Effect {
-                value: kept(self.value),
+                value: kept(self.value)?,
             },
             Kind::Error => StepKind::Error {
                 failure: failure()?,
@@ -273,7 +306,7 @@ impl Line {
             },
             Kind::Closed => StepKind::Closed,
         };
-        let at = Duration::from_micros(need("at_us", self.at_us)?);
+        let at = Duration::from_micros(need("at_us", self.at_us)?.0);
         let source = need("source", self.source)?;
         Ok(Some(Step { at, source, kind }))
     }
@@ -282,19 +315,29 @@ impl Line {
 impl LineValue {
     fn of(value: &RecordedValue) -> Option<Self> {
         let kept = value.0.as_ref()?;
+        let written = kept.json.as_ref().map(Result::as_ref);
+        let json = written.and_then(Result::ok);
         Some(Self {
             text: kept.text.clone(),
-            json: kept.json.clone().and_then(Result::ok),
-            json_error: kept.json.clone().and_then(Result::err),
+            json: json.map(|json| json.raw.clone()),
+            json_error: written.and_then(Result::err).cloned(),
+            inexact: json.and_then(|json| json.inexact.clone()),
         })
     }
 }
 
-fn kept(value: Option<LineValue>) -> RecordedValue {
-    RecordedValue(value.map(|value| {
-        let json = value.json.map(Ok).or(value.json_error.map(Err));
-        Arc::new(Kept::new(value.text, json))
-    }))
+fn kept(value: Option<LineValue>) -> Result<RecordedValue, String> {
+    let Some(value) = value else {
+        return Ok(RecordedValue(None));
+    };
+    let inexact = value.inexact;
+    let json = value.json.map(|raw| Ok(Json { raw, inexact }));
+    let text = match json {
+        Some(_) => value.text,
+        None => Some(need("text", value.text)?),
+    };
+    let json = json.or(value.json_error.map(Err));
+    Ok(RecordedValue(Some(Arc::new(Kept::new(text, json)))))
 }
 
 fn need<T>(field: &str, value: Option<T>) -> Result<T, String> {

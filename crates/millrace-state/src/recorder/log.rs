@@ -1,4 +1,7 @@
 //! The bounded log.
+//!
+//! The oldest steps make room for new ones. But a step that takes more than half of the room gives up
+//! its own values first, so it never costs the others their place.
 
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
@@ -17,6 +20,8 @@ pub struct LiveStep {
     pub at: Duration,
     pub source: SourceInfo,
     pub kind: StepKind,
+    /// That of its event, where that is known.
+    pub(super) place_in_queue: Option<u64>,
     weight: usize,
 }
 
@@ -25,6 +30,8 @@ pub(super) struct Log {
     pub(super) steps: VecDeque<LiveStep>,
     pub(super) logged: u64,
     weight: usize,
+    /// The indices of the huge steps that still have their values.
+    huge: VecDeque<u64>,
     pub(super) max_steps: usize,
     pub(super) max_weight: usize,
     /// The event behind the change that each source is about to tell.
@@ -38,14 +45,20 @@ impl Log {
             steps: VecDeque::new(),
             logged: 0,
             weight: 0,
+            huge: VecDeque::new(),
             max_steps: 10_000,
             max_weight: 16 << 20,
             causes: HashMap::new(),
         }
     }
 
-    /// Returns the steps that made room, for the caller to drop unlocked.
-    pub(super) fn push(&mut self, source: SourceInfo, kind: StepKind) -> Vec<LiveStep> {
+    /// Returns what made room, for the caller to drop unlocked.
+    pub(super) fn push(
+        &mut self,
+        source: SourceInfo,
+        kind: StepKind,
+        place_in_queue: Option<u64>,
+    ) -> Vec<LiveStep> {
         // A thread outside a paused runtime has another clock, and the log must stay in order.
         let latest = self.steps.back().map_or(Duration::ZERO, |step| step.at);
         let micros = self.origin.elapsed().as_micros() as u64;
@@ -55,22 +68,44 @@ impl Log {
             weight: kind.weight(),
             source,
             kind,
+            place_in_queue,
         };
+        if step.weight > self.max_weight / 2 {
+            self.huge.push_back(step.index);
+        }
         self.logged += 1;
         self.weight += step.weight;
         self.steps.push_back(step);
-        let mut oldest = Vec::new();
+        let mut gone = Vec::new();
+        while self.weight > self.max_weight
+            && let Some(index) = self.huge.pop_front()
+        {
+            gone.extend(self.lighten(index));
+        }
         while (self.steps.len() > self.max_steps || self.weight > self.max_weight)
             && let Some(step) = self.steps.pop_front()
         {
             self.weight -= step.weight;
-            oldest.push(step);
+            self.huge.pop_front_if(|huge| *huge == step.index);
+            gone.push(step);
         }
-        oldest
+        gone
+    }
+
+    /// Returns the step as it was.
+    fn lighten(&mut self, index: u64) -> Option<LiveStep> {
+        let position = self.steps.binary_search_by_key(&index, |step| step.index);
+        let step = &mut self.steps[position.ok()?];
+        let whole = step.clone();
+        step.kind.lighten_to(self.max_weight / 2);
+        step.weight = step.kind.weight();
+        self.weight = self.weight - whole.weight + step.weight;
+        Some(whole)
     }
 
     pub(super) fn clear(&mut self) -> VecDeque<LiveStep> {
         self.weight = 0;
+        self.huge.clear();
         std::mem::take(&mut self.steps)
     }
 }

@@ -1,22 +1,29 @@
 //! One log of what every source did, to export, read back and replay.
 
 mod capture;
+mod decode;
 mod error;
+mod json;
 mod lines;
 mod log;
+mod order;
 mod recording;
+mod secrets;
 mod step;
 
+use std::any::TypeId;
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
-use capture::{Policy, copy_failure, copy_outcome};
+use capture::{Policy, bounded, copy_failure, copy_outcome};
 pub use error::RecordingError;
 pub use log::LiveStep;
 use log::Log;
 use millrace_core::{EventInfo, Failure, Observer, Outcome, SourceInfo, SourceKind, Value};
 pub use recording::Recording;
+use secrets::Secrets;
 use serde::Serialize;
 pub use step::{RecordedValue, Step, StepKind};
 
@@ -41,6 +48,7 @@ use crate::lock;
 #[derive(Clone)]
 pub struct Recorder {
     policy: Arc<Mutex<Arc<Policy>>>,
+    secrets: Arc<Secrets>,
     log: Arc<Mutex<Log>>,
 }
 
@@ -49,6 +57,7 @@ impl Recorder {
     pub fn new() -> Self {
         Self {
             policy: Arc::default(),
+            secrets: Arc::default(),
             log: Arc::new(Mutex::new(Log::new())),
         }
     }
@@ -60,7 +69,8 @@ impl Recorder {
         self
     }
 
-    /// Sets how many bytes of text and JSON it keeps.
+    /// Sets how many bytes of text and JSON it keeps. A step that takes more than half of them
+    /// loses its values before any other step goes.
     #[must_use]
     pub fn max_bytes(self, bytes: usize) -> Self {
         lock(&self.log).max_weight = bytes;
@@ -73,7 +83,7 @@ impl Recorder {
         self.choose(|policy| policy.encoders.push(capture::encode::<T>))
     }
 
-    /// Leaves out the chosen sources altogether, and the values of what is selected from them.
+    /// Leaves out the chosen sources altogether, and the values of what is derived from them.
     ///
     /// A step is left out if its source is chosen when it happens, or when the recording is taken.
     /// So one that comes before `named` is judged by both names.
@@ -88,8 +98,8 @@ impl Recorder {
     /// Records what the chosen sources do, but not their states, the fields of their events, their
     /// lane keys, their effects or the messages of their errors.
     ///
-    /// The same goes for what is selected from them. Any other computed value, or a query, that
-    /// copies their data is another source: choose it too. The names of their events are kept.
+    /// The same goes for each selection, computed value and query that depends on them. A source
+    /// that your own code copies their data to must be chosen too. The names of events are kept.
     #[must_use]
     pub fn without_values(
         self,
@@ -98,32 +108,37 @@ impl Recorder {
         self.choose(|policy| policy.hidden.push(Arc::new(is_chosen)))
     }
 
-    /// Leaves out the value of each state, event or effect that is a `T`.
+    /// Leaves out the value of each state, event or effect that is a `T`, and the values of what is
+    /// derived from such a state.
     ///
     /// A `T` inside another type is printed by that type's `Debug`: hide it there.
     #[must_use]
     pub fn without_type<T: 'static>(self) -> Self {
-        self.choose(|policy| (policy.hidden_types).push(|it| it.downcast_ref::<T>().is_some()))
+        let is_one = |value: Value<'_>| value.downcast_ref::<T>().is_some();
+        self.choose(|policy| policy.hidden_types.push((TypeId::of::<T>(), is_one)))
     }
 
     /// A copy of the log as it is now.
     pub fn recording(&self) -> Recording {
         let (logged, dropped) = {
             let log = lock(&self.log);
-            (log.steps.clone(), log.logged - log.steps.len() as u64)
+            (
+                Vec::from(log.steps.clone()),
+                log.logged - log.steps.len() as u64,
+            )
         };
         let (mut labels, mut taken) = (HashMap::new(), HashSet::new());
         let (mut namesakes, mut numbers) = (HashMap::<String, usize>::new(), HashMap::new());
         let (policy, mut arrived) = (lock(&self.policy).clone(), HashSet::new());
-        let mut steps = Vec::with_capacity(logged.len());
+        let (mut steps, mut at) = (Vec::with_capacity(logged.len()), Duration::ZERO);
         // The choices are made again here, as a source is named only after its creation is told.
-        for logged in logged {
+        for logged in order::as_taken(logged) {
             let (source, mut kind) = (logged.source, logged.kind);
             // A recorder that is set in two places hears each event twice.
             let is_echo = matches!(kind, StepKind::Event { event, .. } if !arrived.insert(event));
             if is_echo || policy.leaves_out(&source) {
                 continue;
-            } else if policy.hides(&source) {
+            } else if self.hides(&policy, &source) {
                 kind.hide_values();
             }
             kind.renumber(|id| {
@@ -139,7 +154,8 @@ impl Recorder {
                 }
                 label
             });
-            let (at, source) = (logged.at, label.clone());
+            at = at.max(logged.at);
+            let source = label.clone();
             steps.push(Step { at, source, kind });
         }
         Recording::new(steps, dropped)
@@ -155,20 +171,38 @@ impl Recorder {
         self
     }
 
-    fn record(&self, source: &SourceInfo, kind: impl FnOnce(&Policy) -> StepKind) {
+    fn hides(&self, policy: &Policy, source: &SourceInfo) -> bool {
+        policy.has_secrets() && (self.secrets.has(source) || policy.hides(source))
+    }
+
+    fn record(&self, source: &SourceInfo, kind: impl FnOnce(Keep<'_>) -> StepKind) {
+        self.record_at(source, None, kind);
+    }
+
+    fn record_at(
+        &self,
+        source: &SourceInfo,
+        place_in_queue: Option<u64>,
+        kind: impl FnOnce(Keep<'_>) -> StepKind,
+    ) {
         let policy = lock(&self.policy).clone();
         if policy.leaves_out(source) {
             return;
         }
-        let mut kind = kind(&policy);
-        if policy.hides(source) {
+        let kind = if self.hides(&policy, source) {
+            let mut kind = kind(&|_| RecordedValue::default());
             kind.hide_values();
-        }
-        let _made_room = lock(&self.log).push(source.clone(), kind);
+            kind
+        } else {
+            kind(&|value| policy.keep(value))
+        };
+        let _made_room = lock(&self.log).push(source.clone(), kind, place_in_queue);
         #[cfg(feature = "inspect")]
         policy.on_step.iter().for_each(|on_step| on_step());
     }
 }
+
+type Keep<'a> = &'a dyn Fn(Value<'_>) -> RecordedValue;
 
 /// What the inspector reads the log with.
 #[cfg(feature = "inspect")]
@@ -203,21 +237,19 @@ impl Observer for Recorder {
 
     fn on_create(&self, source: &SourceInfo, state: Value<'_>) {
         if holds_state(source) {
-            self.record(source, |policy| StepKind::Created {
-                state: policy.keep(source, state),
-            });
+            self.record(source, |keep| StepKind::Created { state: keep(state) });
         }
     }
 
     fn on_event(&self, source: &SourceInfo, event: &EventInfo, value: Value<'_>) {
-        self.record(source, |policy| {
-            let value = policy.keep(source, value);
+        self.record(source, |keep| {
+            let value = keep(value);
             // A lane's key is usually one of the event's fields.
             let lane = value.text().map_or(event.name(), |_| event.lane());
             StepKind::Event {
                 event: event.id().into(),
-                name: event.name().to_owned(),
-                lane: lane.to_owned(),
+                name: bounded(format_args!("{}", event.name())),
+                lane: bounded(format_args!("{lane}")),
                 cause: event.cause().map(u64::from),
                 is_run: event.is_run(),
                 value,
@@ -226,8 +258,9 @@ impl Observer for Recorder {
     }
 
     fn on_start(&self, source: &SourceInfo, event: &EventInfo) {
-        let event = event.id().into();
-        self.record(source, |_| StepKind::Started { event });
+        self.record_at(source, event.place_in_queue(), |_| StepKind::Started {
+            event: event.id().into(),
+        });
     }
 
     fn on_transition(&self, source: &SourceInfo, event: &EventInfo, _: Value<'_>, _: Value<'_>) {
@@ -236,16 +269,16 @@ impl Observer for Recorder {
 
     fn on_change(&self, source: &SourceInfo, old: Value<'_>, new: Value<'_>) {
         let event = lock(&self.log).causes.remove(&source.id());
-        self.record(source, |policy| StepKind::Changed {
+        self.record(source, |keep| StepKind::Changed {
             event,
-            old: policy.keep(source, old),
-            new: policy.keep(source, new),
+            old: keep(old),
+            new: keep(new),
         });
     }
 
     fn on_effect(&self, source: &SourceInfo, effect: Value<'_>) {
-        self.record(source, |policy| StepKind::Effect {
-            value: policy.keep(source, effect),
+        self.record(source, |keep| StepKind::Effect {
+            value: keep(effect),
         });
     }
 
@@ -256,7 +289,7 @@ impl Observer for Recorder {
     }
 
     fn on_outcome(&self, source: &SourceInfo, event: &EventInfo, outcome: &Outcome) {
-        self.record(source, |_| StepKind::Ended {
+        self.record_at(source, event.place_in_queue(), |_| StepKind::Ended {
             event: event.id().into(),
             outcome: copy_outcome(outcome),
         });
@@ -265,6 +298,13 @@ impl Observer for Recorder {
     fn on_close(&self, source: &SourceInfo) {
         if holds_state(source) {
             self.record(source, |_| StepKind::Closed);
+        }
+    }
+
+    fn on_derive(&self, source: &SourceInfo) {
+        let policy = lock(&self.policy).clone();
+        if policy.has_secrets() {
+            (self.secrets).judge(source, |it| policy.hides_state_of(it) || policy.hides(it));
         }
     }
 }

@@ -1,14 +1,13 @@
 //! A finished recording, and what a replay takes from it.
 
-use std::any::type_name;
 use std::collections::{BTreeSet, HashSet};
 use std::time::Duration;
 
 use millrace_core::Outcome;
 use serde::de::DeserializeOwned;
 
-use super::error::without_place;
-use super::{RecordedValue, RecordingError, Step, StepKind, lines};
+use super::decode::{Describe, decode};
+use super::{RecordingError, Step, StepKind, lines};
 
 /// What a [`Recorder`](crate::Recorder) had logged at one moment.
 ///
@@ -73,27 +72,31 @@ impl Recording {
         self.dropped
     }
 
-    /// The events that were sent to `source`, each with its time since the first.
+    /// The events that were sent to `source`, in the order that it took them, each with its time
+    /// since the first.
     ///
     /// `run` calls are left out, and so are events that met a full queue or a closed source, and
     /// those that the source sent itself in handling another of these: a replay sends those again.
     ///
     /// # Errors
     ///
-    /// If the recording has no such source, or one of its events was not kept as JSON or is no `E`.
+    /// If the recording has no such source, or one of its events was not kept exactly as JSON or is
+    /// no `E`.
     pub fn events<E: DeserializeOwned>(
         &self,
         source: &str,
     ) -> Result<Vec<(Duration, E)>, RecordingError> {
-        let cues = self.cues(source)?.into_iter();
+        let cues = self.cues(source, |_| None)?.into_iter();
         Ok(cues.map(|(at, _, event)| (at, event)).collect())
     }
 
     /// The [`events`](Self::events), each with whether the source had done anything since the last.
+    /// One that `describe` gives a text for is checked against the recorded text.
     #[doc(hidden)]
     pub fn cues<E: DeserializeOwned>(
         &self,
         source: &str,
+        describe: Describe<E>,
     ) -> Result<Vec<(Duration, bool, E)>, RecordingError> {
         let steps = self.steps_of(source)?;
         let turned_away = steps.iter().filter_map(|(_, step)| match step.kind {
@@ -124,7 +127,8 @@ impl Recording {
                 replayed.insert(*event);
                 let since_first = step.at - *first.get_or_insert(step.at);
                 let follows_work = std::mem::take(&mut has_worked) && !events.is_empty();
-                events.push((since_first, follows_work, decode(line, "event", value)?));
+                let event = decode(line, "event", value, describe)?;
+                events.push((since_first, follows_work, event));
             }
         }
         Ok(events)
@@ -135,14 +139,16 @@ impl Recording {
     ///
     /// # Errors
     ///
-    /// If the recording has no such source or none of its states, or the state was not kept as JSON
-    /// or is no `S`.
+    /// If the recording has no such source or none of its states, or the state was not kept exactly
+    /// as JSON or is no `S`.
     pub fn start_state<S: DeserializeOwned>(&self, source: &str) -> Result<S, RecordingError> {
         let (mut state, mut has_begun) = (None, false);
         for (line, step) in self.steps_of(source)? {
             match &step.kind {
                 StepKind::Event { is_run, .. } => has_begun |= !is_run,
-                StepKind::Changed { old, .. } if has_begun => return decode(line, "state", old),
+                StepKind::Changed { old, .. } if has_begun => {
+                    return decode(line, "state", old, |_| None);
+                }
                 StepKind::Changed { new, .. } | StepKind::Created { state: new } => {
                     state = Some((line, new));
                 }
@@ -153,7 +159,7 @@ impl Recording {
             || RecordingError::new(None, format!("the recording has no state of {source:?}"));
         state
             .ok_or_else(none)
-            .and_then(|(line, state)| decode(line, "state", state))
+            .and_then(|(line, state)| decode(line, "state", state, |_| None))
     }
 
     fn steps_of(&self, source: &str) -> Result<Vec<(usize, &Step)>, RecordingError> {
@@ -177,32 +183,4 @@ impl PartialEq for Recording {
     fn eq(&self, other: &Self) -> bool {
         self.steps == other.steps && self.dropped == other.dropped
     }
-}
-
-fn decode<T: DeserializeOwned>(
-    line: usize,
-    what: &str,
-    value: &RecordedValue,
-) -> Result<T, RecordingError> {
-    let name = type_name::<T>();
-    let cause = match value.0.as_ref().map(|kept| &kept.json) {
-        Some(Some(Ok(json))) => match serde_json::from_str(json.get()) {
-            Ok(decoded) => return Ok(decoded),
-            Err(error) => format!(
-                "this {what} is no `{name}`: {}. If the type has changed since, edit the line to match",
-                without_place(&error)
-            ),
-        },
-        Some(Some(Err(error))) => format!(
-            "this {what} could not be written as JSON when it was recorded: {error}. Give the line \
-             a \"json\" field, or remove it"
-        ),
-        Some(None) => format!(
-            "this {what} was kept only as text. Record with `Recorder::replayable::<{name}>()`"
-        ),
-        None => format!(
-            "this {what}'s value was left out. Record without `without_values` or `without_type` for it"
-        ),
-    };
-    Err(RecordingError::new(line, cause))
 }

@@ -7,7 +7,11 @@ use std::time::Duration;
 #[cfg(feature = "inspect")]
 use millrace_core::extend::Snapshot;
 use millrace_core::{Failure, Outcome};
-use serde_json::value::RawValue;
+
+use super::json::Json;
+
+/// Ends a text that was cut short.
+pub(super) const CUT: char = '…';
 
 /// One thing that a source did.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,15 +97,16 @@ pub enum StepKind {
 pub struct RecordedValue(pub(super) Option<Arc<Kept>>);
 
 pub(super) struct Kept {
-    pub(super) text: String,
+    /// A line that was written by hand may have only JSON.
+    pub(super) text: Option<String>,
     /// For a replayable type: the value, or why it could not be written.
-    pub(super) json: Option<Result<Box<RawValue>, String>>,
+    pub(super) json: Option<Result<Json, String>>,
     #[cfg(feature = "inspect")]
     pub(super) snapshot: Option<Snapshot>,
 }
 
 impl Kept {
-    pub(super) fn new(text: String, json: Option<Result<Box<RawValue>, String>>) -> Self {
+    pub(super) fn new(text: Option<String>, json: Option<Result<Json, String>>) -> Self {
         Self {
             text,
             json,
@@ -112,14 +117,14 @@ impl Kept {
 }
 
 impl RecordedValue {
-    /// Its `Debug` text, cut short past 4 KiB, unless it was left out.
+    /// Its `Debug` text, cut short past 4 KiB, unless it was left out or its line has none.
     pub fn text(&self) -> Option<&str> {
-        Some(&self.0.as_ref()?.text)
+        self.0.as_ref()?.text.as_deref()
     }
 
     /// Its JSON, if its type was [`replayable`](crate::Recorder::replayable).
     pub fn json(&self) -> Option<&str> {
-        Some(self.0.as_ref()?.json.as_ref()?.as_ref().ok()?.get())
+        Some(self.0.as_ref()?.json.as_ref()?.as_ref().ok()?.raw.get())
     }
 
     /// The state itself, if the recorder keeps states.
@@ -132,6 +137,23 @@ impl RecordedValue {
     fn weight(&self) -> usize {
         self.text().map_or(0, str::len) + self.json().map_or(0, str::len)
     }
+
+    fn lighten(&mut self, keeps_text: bool) {
+        const WHY: &str = "its step was too large for the log; raise `Recorder::max_bytes`";
+        let Some(kept) = &self.0 else { return };
+        let json = kept.json.as_ref().map(|_| Err(WHY.to_owned()));
+        let text = if keeps_text {
+            kept.text.clone()
+        } else {
+            Some(CUT.into())
+        };
+        self.0 = Some(Arc::new(Kept {
+            text,
+            json,
+            #[cfg(feature = "inspect")]
+            snapshot: kept.snapshot.clone(),
+        }));
+    }
 }
 
 impl PartialEq for RecordedValue {
@@ -142,7 +164,7 @@ impl PartialEq for RecordedValue {
 
 impl fmt::Display for RecordedValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.text().unwrap_or(".."))
+        f.pad(self.text().or(self.json()).unwrap_or(".."))
     }
 }
 
@@ -165,6 +187,44 @@ impl StepKind {
                 ..
             } => failure.to_string().len(),
             Self::Started { .. } | Self::Ended { .. } | Self::Closed => 0,
+        }
+    }
+
+    /// Gives up the JSON of its values, and if that is not enough their text too.
+    pub(super) fn lighten_to(&mut self, weight: usize) {
+        for keeps_text in [true, false] {
+            if self.weight() <= weight {
+                return;
+            }
+            match self {
+                Self::Created { state: value } | Self::Effect { value } => {
+                    value.lighten(keeps_text)
+                }
+                Self::Event {
+                    name, lane, value, ..
+                } => {
+                    value.lighten(keeps_text);
+                    if !keeps_text {
+                        lane.clone_from(name);
+                    }
+                }
+                Self::Changed { old, new, .. } => {
+                    old.lighten(keeps_text);
+                    new.lighten(keeps_text);
+                }
+                _ => self.hide_values(),
+            }
+        }
+    }
+
+    /// The event that it is about.
+    pub(super) fn event(&self) -> Option<u64> {
+        match *self {
+            Self::Event { event, .. } | Self::Started { event } | Self::Ended { event, .. } => {
+                Some(event)
+            }
+            Self::Changed { event, .. } => event,
+            _ => None,
         }
     }
 

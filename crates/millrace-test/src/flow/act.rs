@@ -23,10 +23,20 @@ pub trait TakesEvents: Source {
 
     /// Adds or dispatches `event`.
     fn take_event(&self, event: Self::Event);
+
+    /// Its `Debug` text, for a replay to check against the recorded one.
+    #[doc(hidden)]
+    fn describe_event(_: &Self::Event) -> Option<String> {
+        None
+    }
 }
 
 impl<B: Bloc> TakesEvents for BlocHandle<B> {
     type Event = B::Event;
+
+    fn describe_event(event: &B::Event) -> Option<String> {
+        Some(format!("{event:?}"))
+    }
 
     #[track_caller]
     fn take_event(&self, event: B::Event) {
@@ -37,6 +47,10 @@ impl<B: Bloc> TakesEvents for BlocHandle<B> {
 impl<S: State, A: Debug + 'static> TakesEvents for Store<S, A> {
     type Event = A;
 
+    fn describe_event(action: &A) -> Option<String> {
+        Some(format!("{action:?}"))
+    }
+
     #[track_caller]
     fn take_event(&self, action: A) {
         self.dispatch(action);
@@ -45,6 +59,10 @@ impl<S: State, A: Debug + 'static> TakesEvents for Store<S, A> {
 
 impl<M: Send + Sync + 'static, S: TakesEvents> TakesEvents for Watched<M, S> {
     type Event = S::Event;
+
+    fn describe_event(event: &S::Event) -> Option<String> {
+        S::describe_event(event)
+    }
 
     #[track_caller]
     fn take_event(&self, event: S::Event) {

@@ -15,7 +15,7 @@ impl<T: TakesEvents<Event: DeserializeOwned>> Flow<T> {
     /// # Panics
     ///
     /// If the recording has no events for such a source, has them for several, or has one that
-    /// cannot be read. The message names its line.
+    /// cannot be read as the event that was recorded. The message names its line.
     #[track_caller]
     pub fn replay(&self, recording: &Recording) -> Vec<Sent> {
         let name = self.source().info().name();
@@ -46,7 +46,8 @@ impl<T: TakesEvents<Event: DeserializeOwned>> Flow<T> {
     /// Like [`replay`](Self::replay), with the events of the source that `recording` calls `source`.
     #[track_caller]
     pub fn replay_source(&self, recording: &Recording, source: &str) -> Vec<Sent> {
-        let events = recording.cues(source).map_err(|error| error.to_string());
+        let events = recording.cues(source, T::describe_event);
+        let events = events.map_err(|error| error.to_string());
         let events = self.rig.or_fail(events);
         if events.is_empty() {
             (self.rig).fail(&format!("the recording has no events for {source:?}"));

@@ -124,3 +124,54 @@ fn events_less_than_a_millisecond_apart_meet_the_lane_as_they_did() {
         flow.expect(balance);
     }
 }
+
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+struct Patch {
+    tags: std::collections::HashSet<u32>,
+    #[serde(default, deserialize_with = "present")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    title: Option<Option<String>>,
+    #[serde(skip)]
+    author: u32,
+}
+
+fn present<'de, D: serde::Deserializer<'de>>(json: D) -> Result<Option<Option<String>>, D::Error> {
+    serde::Deserialize::deserialize(json).map(Some)
+}
+
+fn last_patch() -> Store<Patch, Patch> {
+    Store::new(Patch::default(), |last: &mut Patch, patch: &Patch| {
+        last.clone_from(patch)
+    })
+}
+
+fn report_of(patch: &Patch) -> Recording {
+    let recorder = Recorder::new().replayable::<Patch>();
+    let _observing = observe_thread(recorder.clone());
+    last_patch().dispatch(patch.clone());
+    Recording::from_json_lines(recorder.recording().to_json_lines()).unwrap()
+}
+
+#[test]
+fn an_event_that_its_own_serde_code_restores_replays_even_if_its_text_is_cut_or_reordered() {
+    for (tags, title) in [(20, Some(None)), (5_000, None)] {
+        let patch = Patch {
+            tags: (0..tags).collect(),
+            title,
+            author: 0,
+        };
+        let flow = Flow::new(last_patch);
+        flow.replay(&report_of(&patch));
+        flow.expect(patch);
+    }
+}
+
+#[test]
+fn an_event_with_a_field_that_serde_skips_is_not_replayed_as_another() {
+    let recording = report_of(&Patch {
+        author: 7,
+        ..Patch::default()
+    });
+    let problem = "line 3 of the recording: this event would replay as another: the `7`";
+    assert_fails(problem, || _ = Flow::new(last_patch).replay(&recording));
+}

@@ -21,6 +21,8 @@ mod queries;
 mod reactions;
 mod recording;
 mod recording_files;
+mod recording_replays;
+mod recording_secrets;
 mod runtimes;
 mod scopes;
 mod store;

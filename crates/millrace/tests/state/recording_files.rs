@@ -1,7 +1,7 @@
 //! Recordings as JSON Lines.
 
 use millrace::prelude::*;
-use millrace::{Recording, RecordingError};
+use millrace::{Recording, RecordingError, StepKind};
 
 use crate::recording::{Order, pay, replayable, start, till};
 use crate::support::*;
@@ -64,6 +64,36 @@ fn it_is_read_as_editors_save_it() {
 }
 
 #[test]
+fn a_whole_number_may_have_a_point() {
+    let mut text = FORMAT_1.to_owned();
+    for number in [
+        "recording\":1",
+        "dropped\":0",
+        "at_us\":5000",
+        "event\":2",
+        "cause\":1",
+    ] {
+        assert!(text.contains(number));
+        text = text.replace(number, &format!("{number}.0"));
+    }
+    assert_eq!(
+        Recording::from_json_lines(text),
+        Recording::from_json_lines(FORMAT_1)
+    );
+}
+
+#[test]
+fn a_value_with_only_json_has_no_text_and_still_replays() {
+    let file = FORMAT_1.replacen(r#""text":"0","#, "", 1);
+    let read = Recording::from_json_lines(&file).unwrap();
+    let StepKind::Created { state, .. } = &read.steps()[0].kind else {
+        panic!("{read:?}")
+    };
+    assert_eq!((state.text(), state.json()), (None, Some("0")));
+    assert_eq!(read.to_json_lines(), file);
+}
+
+#[test]
 fn a_recording_cut_at_any_byte_names_the_line_where_it_ends() {
     for length in 0..FORMAT_1.trim_end().len() {
         let cut = &FORMAT_1.as_bytes()[..length];
@@ -87,6 +117,9 @@ fn a_malformed_line_is_named_with_its_fault() {
             2,
             "unknown variant `born`",
         ),
+        (r#""event":1"#, r#""event":1.5"#, 3, "a whole number"),
+        (r#""event":1"#, r#""event":-1.0"#, 3, "a whole number"),
+        (r#""text":"0","json":0"#, "", 2, r#"no "text""#),
         (r#""name":"Double","#, "", 3, r#"no "name""#),
         (r#""name":"Double","#, r#""name":Double,"#, 3, "column"),
         (
