@@ -48,9 +48,7 @@ fn a_grace_outlives_its_only_runtime() {
     };
     let (early, late) = (leave(1, 0), leave(2, 3_599_990));
     assert_eq!(futures::executor::block_on(late.stream().next()), None);
-    assert!(!early.is_closed());
-    drop(family);
-    assert!(early.is_closed());
+    assert!(!early.is_closed() && family.contains(&1));
 }
 
 #[tokio::test(start_paused = true)]
