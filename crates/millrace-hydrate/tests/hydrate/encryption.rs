@@ -188,3 +188,19 @@ fn no_message_shows_a_state_or_a_key() {
         "{shown}"
     );
 }
+
+#[test]
+fn a_put_under_the_wrong_key_or_none_can_be_recovered() {
+    for wrong in [manual(), manual().encrypt(Encryption::new(&NEW))] {
+        let disk = MemoryBackend::new();
+        let right = || open_under(&disk, Encryption::new(&OLD));
+        right().put("pin", &1234).unwrap();
+        for _ in 0..2 {
+            let storage = wrong.clone().open_with(disk.clone()).unwrap();
+            storage.put("pin", &0).unwrap();
+        }
+        assert_eq!(right().addresses().unwrap().len(), 2);
+        right().recover("pin", 1).unwrap();
+        assert_eq!(right().get("pin"), Ok(Some(1234)));
+    }
+}

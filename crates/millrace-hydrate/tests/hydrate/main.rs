@@ -24,7 +24,10 @@ mod reading;
 mod redis;
 #[cfg(feature = "sled")]
 mod repairs;
+mod restoring;
+mod sharing;
 mod slots;
+mod stalls;
 mod support;
 mod values;
 mod writing;

@@ -1,8 +1,8 @@
 use std::fmt::Debug;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use millrace_core::{Failure, Observer, ObserverGuard, SourceInfo, observe_thread};
+use millrace_core::{Failure, Observer, ObserverGuard, Source, SourceInfo, observe_thread};
 use millrace_hydrate::{
     Address, Key, MemoryBackend, Record, Storage, StorageError, StorageErrorKind, StorageOptions,
 };
@@ -55,6 +55,28 @@ pub(crate) fn assert_fails<T: Debug>(
         assert!(message.contains(phrase), "{phrase:?} is not in {message:?}");
     }
     message
+}
+
+/// Waits for another thread or process. The limit only keeps a failure from hanging.
+#[track_caller]
+pub(crate) fn wait_until(mut is_done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_done() {
+        assert!(start.elapsed().as_secs() < 300, "it never happened");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+#[track_caller]
+pub(crate) fn wait_for<S: PartialEq>(source: &impl Source<State = S>, state: S) {
+    wait_until(|| source.with(|present| *present == state));
+}
+
+/// Flushes until the back end works again. No other error may come meanwhile.
+#[track_caller]
+pub(crate) fn flush_until_stored(storage: &Storage) {
+    let has_failed = |error: &StorageError| assert_eq!(error.kind(), StorageErrorKind::Backend);
+    wait_until(|| storage.flush_blocking().inspect_err(has_failed).is_ok());
 }
 
 /// Collects the storage errors of the sources that this thread creates.

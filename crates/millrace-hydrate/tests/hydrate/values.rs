@@ -47,6 +47,22 @@ fn a_value_has_a_version_and_a_shape_like_any_state() {
 }
 
 #[test]
+fn a_put_sets_aside_a_record_that_it_cannot_read() {
+    let newer = Record::from_json(2, "1");
+    for old in [
+        newer,
+        Record::from_json(1, "true"),
+        Record::from_bytes("junk"),
+    ] {
+        let (disk, storage) = holding("value", &old);
+        storage.put("value", &7).unwrap();
+        storage.flush_blocking().unwrap();
+        let kept = record_at(&disk, &Address::set_aside("value", 1));
+        assert_eq!((stored(&disk, "value"), kept), (Some(7), Some(old)));
+    }
+}
+
+#[test]
 fn clear_takes_records_with_no_source_and_those_set_aside() {
     let (_, storage) = holding("orphan", &Record::from_json(1, "1"));
     storage

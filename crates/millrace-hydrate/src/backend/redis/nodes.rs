@@ -152,6 +152,9 @@ impl Nodes {
             (Some("MOVED" | "CROSSSLOT"), _) if !self.is_cluster => {
                 "it is a node of a cluster: open it with `RedisBackend::cluster`".to_owned()
             }
+            (Some("ASK" | "TRYAGAIN"), _) => {
+                "the namespace's hash slot is moving to another node: let that finish".to_owned()
+            }
             (Some("OOM"), _) => {
                 "it is out of memory (OOM): raise its maxmemory, or remove some records".to_owned()
             }

@@ -1,93 +1,20 @@
-use std::io::{BufRead, BufReader};
-use std::net::TcpListener;
-use std::process::{Child, Command, Stdio};
+//! The Redis back end, on real servers.
+
+mod cluster;
+mod commits;
+mod hosts;
+mod server;
 
 use millrace_core::Source;
 use millrace_hydrate::StorageErrorKind as Kind;
-use millrace_hydrate::{Hydrate, RedisBackend, Storage, conformance};
+use millrace_hydrate::{Address, CopyReason, Hydrate, RedisBackend, Slot, Storage, conformance};
 use millrace_state::Cubit;
 
 use crate::support::*;
+use server::Server;
 
-/// A server of the test's own, on loopback. It keeps only what `SAVE` writes.
-struct Server {
-    process: Option<Child>,
-    port: u16,
-    folder: tempfile::TempDir,
-}
-
-impl Server {
-    fn new() -> Self {
-        let port = TcpListener::bind("127.0.0.1:0")
-            .unwrap()
-            .local_addr()
-            .unwrap()
-            .port();
-        let (process, folder) = (None, tempfile::tempdir().unwrap());
-        let mut server = Self {
-            process,
-            port,
-            folder,
-        };
-        server.start();
-        server
-    }
-
-    fn start(&mut self) {
-        let mut command = Command::new("redis-server");
-        command.args([
-            "--bind",
-            "127.0.0.1",
-            "--save",
-            "",
-            "--port",
-            &self.port.to_string(),
-        ]);
-        let process = command
-            .current_dir(&self.folder)
-            .stdout(Stdio::piped())
-            .spawn();
-        let process = self
-            .process
-            .insert(process.expect("redis-server must be installed"));
-        let mut log = BufReader::new(process.stdout.as_mut().unwrap()).lines();
-        assert!(
-            log.any(|line| line.unwrap().contains("Ready to accept")),
-            "it did not start"
-        );
-    }
-
-    fn kill(&mut self) {
-        if let Some(mut process) = self.process.take() {
-            let _ = (process.kill(), process.wait());
-        }
-    }
-
-    fn url(&self) -> String {
-        format!("redis://127.0.0.1:{}", self.port)
-    }
-
-    fn backend(&self, namespace: &str) -> RedisBackend {
-        RedisBackend::new(&self.url(), namespace).unwrap()
-    }
-
-    fn host(&self) -> Storage {
-        manual().open_with(self.backend("app")).unwrap()
-    }
-
-    fn save(&self) {
-        let mut connection = redis::Client::open(self.url())
-            .unwrap()
-            .get_connection()
-            .unwrap();
-        redis::cmd("SAVE").exec(&mut connection).unwrap();
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.kill();
-    }
+fn save(server: &Server) {
+    server.ask("SAVE")
 }
 
 #[test]
@@ -173,7 +100,7 @@ fn a_restart_of_the_server_loses_nothing_pending() {
     let host = server.host();
     let count = Cubit::new(0).hydrate(&host, "count").unwrap();
     // It comes back with the record that was hydrated, with an earlier one of ours, and empty.
-    let snapshots: [fn(&Server); 3] = [Server::save, Server::save, |server| {
+    let snapshots: [fn(&Server); 3] = [save, save, |server| {
         std::fs::remove_file(server.folder.path().join("dump.rdb")).unwrap()
     }];
     for snapshot in snapshots {
@@ -207,4 +134,41 @@ fn a_bad_url_is_refused_without_showing_its_password() {
         &["URL"],
     );
     assert!(!message.contains("hunter2"));
+}
+
+#[test]
+fn a_tls_url_without_the_feature_names_the_feature() {
+    let backend = RedisBackend::new("rediss://127.0.0.1:1/0", "app");
+    assert_fails(backend, Kind::Misuse, &["TLS", "`tls-rustls`"]);
+}
+
+/// The fixture is a snapshot of a server that the first release wrote to. Never write it again.
+#[test]
+#[ignore = "needs redis-server"]
+fn a_store_from_the_first_release_opens_whole_and_takes_writes() {
+    let mut server = Server::new();
+    let snapshot = include_bytes!("../../fixtures/redis-1.rdb");
+    std::fs::write(server.folder.path().join("dump.rdb"), snapshot).unwrap();
+    server.start();
+    let storage = manual().open_with(server.backend("shop:eu%")).unwrap();
+    assert_eq!(storage.addresses().unwrap().len(), 4);
+    let cart: Vec<String> = storage.get(Slot::new("cart/é#").id(7)).unwrap().unwrap();
+    assert_eq!(cart, ["tea", "jam"]);
+    assert_eq!(
+        storage.get(Slot::new("volume").version(2)),
+        Ok(Some([3, 3]))
+    );
+    let copy = storage.record(&Address::set_aside("volume", 1)).unwrap();
+    assert_eq!(copy.unwrap().copy_reason(), Some(CopyReason::Migration));
+
+    (Cubit::new(0).hydrate(&storage, "count").unwrap()).update(|count| *count += 1);
+    storage.flush_blocking().unwrap();
+    assert_eq!(storage.get("count"), Ok(Some(42)));
+
+    #[cfg(feature = "encrypt")]
+    {
+        let options = manual().encrypt(millrace_hydrate::Encryption::new(&[7; 32]));
+        let vault = options.open_with(server.backend("vault")).unwrap();
+        assert_eq!(vault.get("pin"), Ok(Some(1234)));
+    }
 }
