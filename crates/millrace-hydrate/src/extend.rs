@@ -12,7 +12,7 @@ use crate::error::{Result, StorageError};
 use crate::migrate::Schema;
 use crate::owner::Owner;
 use crate::storage::{look_up, look_up_all};
-use crate::writer::expendable::OnLoss;
+use crate::writer::queue::OnLoss;
 use crate::{Key, Record, Storage};
 
 /// The key of each source of `storage` that has running or queued work, and how many of its events

@@ -11,7 +11,7 @@ use crate::error::{Result, StorageError, contain};
 use crate::format::Codec;
 use crate::owner::Owner;
 use crate::writer::Writer;
-use crate::writer::entry::{Draft, Feed, Policy};
+use crate::writer::entry::{Baseline, Draft, Feed, Policy};
 use crate::{Key, Record, lock};
 
 /// How often a source that is being written to is offered another host's change in one go.
@@ -59,11 +59,17 @@ impl<S: State> Hook<S> {
             owner: Mutex::new(Some(owner.clone())),
         });
         let Policy {
-            version, reader, ..
+            version,
+            reader,
+            is_partial,
+            ..
         } = hook.policy();
         let is_migrated = (start.record.as_ref()).is_some_and(|it| it.version() != Ok(version));
-        let baseline = (start.state.filter(|_| start.rewrite.is_none()))
-            .and_then(|state| hook.baseline(state));
+        let baseline = match (start.state, &start.record, &start.rewrite) {
+            (Some(state), None, _) if !is_partial => hook.baseline_for_skipped_fields(state),
+            (Some(state), _, None) => hook.baseline(state),
+            _ => None,
+        };
         let rewrite = start.rewrite.map(|json| -> Draft {
             Arc::new(move |codec| {
                 // What a step leaves behind must not look like dropped data at the next start.
@@ -87,8 +93,20 @@ impl<S: State> Hook<S> {
         &self.binding.slot.key
     }
 
-    fn baseline(&self, state: Arc<S>) -> Option<Draft> {
-        (self.binding.slot.view.is_partial).then(|| self.binding.draft(state))
+    fn baseline(&self, state: Arc<S>) -> Option<Baseline> {
+        let binding = self.policy().is_partial.then(|| self.binding.clone())?;
+        Some(Arc::new(move |codec| binding.encode(codec, &state).ok()))
+    }
+
+    /// A state that differs from `initial` and encodes alike has changed only in fields that serde
+    /// skips. A return to `initial` itself is a change like any other.
+    fn baseline_for_skipped_fields(&self, initial: Arc<S>) -> Option<Baseline> {
+        let (equal, cell) = (self.cell.equality()?, self.cell.unowned());
+        let binding = self.binding.clone();
+        Some(Arc::new(move |codec| {
+            let differs = contain(|| !equal(&cell.snapshot(), &initial)).ok()?;
+            differs.then(|| binding.encode(codec, &initial).ok())?
+        }))
     }
 
     /// Whether the write that this thread is making is another host's change, from this slot.
@@ -123,7 +141,7 @@ impl<S: State> Hook<S> {
             };
             let baseline = self.baseline(state.clone()).filter(|_| !is_merged);
             let write = || self.cell.replace_at(revision, state);
-            if let Some(after) = self.cell.restoring(write) {
+            if let Some(after) = binding.run(codec, "its `==`", || self.cell.restoring(write))? {
                 if !(is_unseen && has_change) {
                     self.seen.fetch_max(after, Relaxed);
                 }

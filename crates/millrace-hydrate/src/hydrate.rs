@@ -37,7 +37,8 @@ pub trait Hydrate: Writable {
     /// If a live source has the key, the back end fails or times out, or the record cannot be read.
     /// The record is left as it was.
     fn hydrate(self, storage: &Storage, slot: impl IntoSlot<Self::State>) -> Result<Self> {
-        let hydration = Hydration::begin(self.cell(), storage, slot.into_slot(Seal))?;
+        let (slot, initial) = (slot.into_slot(Seal), Initial::of(self.cell()));
+        let hydration = Hydration::begin(self.cell(), storage, slot, initial)?;
         let owner = storage.owner();
         if hydration.follows_unstored_change() {
             owner.settle_blocking();
@@ -70,9 +71,10 @@ pub trait Hydrate: Writable {
         storage: &Storage,
         slot: L,
     ) -> impl Future<Output = Result<Self>> + Send {
-        let slot = slot.into_slot(Seal);
+        // An edit may come before the future is first polled.
+        let (slot, initial) = (slot.into_slot(Seal), Initial::of(self.cell()));
         async move {
-            let hydration = Hydration::begin(self.cell(), storage, slot)?;
+            let hydration = Hydration::begin(self.cell(), storage, slot, initial)?;
             let owner = storage.owner();
             if hydration.follows_unstored_change() {
                 owner.settle().await;
@@ -96,9 +98,22 @@ impl<W: Writable> Hydrate for W {}
 struct Hydration<'a, S: State> {
     cell: &'a StateCell<S>,
     binding: Arc<Binding<S>>,
-    /// The state when it began, and a revision that is no earlier.
-    initial: (Arc<S>, u64),
+    initial: Initial<S>,
     claim: Claim<'a>,
+}
+
+/// The source when it was asked to hydrate.
+struct Initial<S> {
+    state: Arc<S>,
+    /// No earlier than that of the state.
+    revision: u64,
+}
+
+impl<S: State> Initial<S> {
+    fn of(cell: &StateCell<S>) -> Self {
+        let (state, revision) = (cell.snapshot(), cell.revision());
+        Self { state, revision }
+    }
 }
 
 /// Frees the key unless a hook takes it over.
@@ -134,6 +149,7 @@ impl<'a, S: State> Hydration<'a, S> {
         cell: &'a StateCell<S>,
         storage: &'a Storage,
         slot: Slot<ForState<S>>,
+        initial: Initial<S>,
     ) -> Result<Self> {
         slot.validate()?;
         if millrace_core::extend::is_in_past() {
@@ -143,10 +159,9 @@ impl<'a, S: State> Hydration<'a, S> {
         let (owner, key) = (storage.owner(), Some(slot.key.clone()));
         owner.writer().claim(&slot.key)?;
         let claim = Claim { owner, key };
-        let initial = (cell.snapshot(), cell.revision());
         Ok(Self {
             cell,
-            binding: Binding::new(slot, &initial.0),
+            binding: Binding::new(slot, &initial.state),
             initial,
             claim,
         })
@@ -210,7 +225,7 @@ impl<'a, S: State> Hydration<'a, S> {
             // The initial state is not worth a record, but any change since then is.
             Found::Nothing => Start {
                 revision: 0,
-                state: (self.initial.1 == 0).then(|| self.initial.0.clone()),
+                state: (self.initial.revision == 0).then(|| self.initial.state.clone()),
                 record: None,
                 rewrite: None,
             },
@@ -233,7 +248,8 @@ impl<'a, S: State> Hydration<'a, S> {
         let (cell, binding, codec) = (self.cell, &self.binding, self.claim.owner.codec());
         loop {
             let (before, present) = (cell.revision(), cell.snapshot());
-            let is_edited = before != self.initial.1 && self.differ(&present, &self.initial.0);
+            let is_edited =
+                before != self.initial.revision && self.differ(&present, &self.initial.state);
             let merge = || binding.merge(codec, &binding.base(codec, None)?, &present, restore);
             let merged = is_edited.then(merge).and_then(Result::ok);
             let is_merged = merged.is_some();

@@ -20,6 +20,7 @@
 //! | to | use |
 //! |---|---|
 //! | store a source or a value | [`Storage`], [`Hydrate`], [`Slot`], [`Key`] |
+//! | share a state with other hosts | [`Slot::follow`], [`Slot::merge`] |
 //! | test with a faulty disk | [`MemoryBackend`] |
 //! | write a back end | [`Backend`], [`conformance`] |
 //! | write a backup or repair tool | [`Address`], [`Record`], [`Storage::rewrite`] |
@@ -28,7 +29,7 @@
 //! |---|---|
 //! | `sled` (default) | `Storage::open`, on a folder |
 //! | `encrypt` | `Encryption` of records |
-//! | `redis` | `RedisBackend` |
+//! | `redis` | `RedisBackend`, on a server or a cluster |
 
 mod address;
 mod backend;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Writer;
 use super::batch::PATIENCE;
-use super::entry::{Draft, Entry, Erase, Feed, Known, Status, Value};
+use super::entry::{Baseline, Draft, Entry, Erase, Feed, Known, Status, Value};
 use super::ledger::Ledger;
 use super::link::Link;
 use crate::error::contain;
@@ -59,9 +59,8 @@ pub(super) fn encode(writer: &Writer) {
     let codec = &writer.options.codec;
     for (key, draft, base, baseline) in drafts {
         let encoded = draft(codec);
-        let is_baseline = baseline
-            .as_ref()
-            .is_some_and(|it| encoded.is_ok() && it(codec) == encoded);
+        let is_baseline = (baseline.as_ref().and_then(|it| it(codec)))
+            .is_some_and(|baseline| encoded.as_ref() == Ok(&baseline));
         let record = (encoded.as_ref().map_err(Clone::clone))
             .and_then(|(version, json)| codec.seal(&key, *version, json, base.as_ref()));
         let mut ledger = writer.ledger();
@@ -78,7 +77,7 @@ pub(super) fn encode(writer: &Writer) {
         let entry = ledger.entry(&key);
         let pending = entry.pending.get_or_insert_default();
         (pending.value, pending.status) = (value, status);
-        let next = is_baseline.then(|| Arc::new(move |_: &_| encoded.clone()) as Draft);
+        let next = is_baseline.then(|| Arc::new(move |_: &_| encoded.clone().ok()) as Baseline);
         let old = std::mem::replace(&mut entry.baseline, next);
         ledger.discard(Some((draft, baseline, old)));
     }

@@ -58,25 +58,10 @@ impl Disk {
         Ok(found.pop().flatten())
     }
 
-    /// The record at each address. One that the back end has lost is an error of its own.
-    pub(super) async fn get_each(
-        &self,
-        addresses: &[Address],
-    ) -> Result<Vec<Result<Option<Record>>>> {
+    pub(super) async fn get_each(&self, addresses: &[Address]) -> Result<Vec<Option<Record>>> {
         let mut found = Vec::with_capacity(addresses.len());
         for addresses in addresses.chunks(READ_AT_ONCE) {
-            match self.read(addresses).await {
-                Ok(records) => found.extend(records.into_iter().map(Ok)),
-                Err(error) if error.kind() == Kind::Corrupt => {
-                    for address in addresses {
-                        match self.get(address).await {
-                            Err(error) if error.kind() != Kind::Corrupt => return Err(error),
-                            record => found.push(record),
-                        }
-                    }
-                }
-                Err(error) => return Err(error),
-            }
+            found.extend(self.read(addresses).await?);
         }
         Ok(found)
     }
@@ -196,7 +181,7 @@ impl Disk {
         let Unconfirmed { writes, keys, .. } = std::mem::take(&mut ledger.unconfirmed);
         ledger.unsynced.clear();
         for (write, found) in writes.into_iter().zip(found) {
-            if found.is_ok_and(|found| found == write.record) {
+            if found == write.record {
                 let entry = ledger.entry_at(&write.address);
                 if let Some(entry) = entry.filter(|_| keys.contains(write.address.key())) {
                     entry.apply(&write);

@@ -15,6 +15,9 @@ use crate::{Address, Record};
 /// A state that has yet to be encoded. It yields the version and the JSON.
 pub(crate) type Draft = Arc<dyn Fn(&Codec) -> Result<(u32, Vec<u8>)> + Send + Sync>;
 
+/// What a draft yields if the stored part of the state is as it was when the source got it.
+pub(crate) type Baseline = Arc<dyn Fn(&Codec) -> Option<(u32, Vec<u8>)> + Send + Sync>;
+
 /// The writer's view of a hydrated source.
 pub(crate) trait Feed: Send + Sync {
     fn snapshot(&self) -> Draft;
@@ -228,8 +231,8 @@ pub(super) struct Entry {
     /// The last record that the source's state descends from, or `None` for its initial state. It
     /// differs from `stored` when the source has yet to take on another host's change.
     pub(super) base: Option<Record>,
-    /// What a partial slot's state was when it came from `base`, until that part changes.
-    pub(super) baseline: Option<Draft>,
+    /// Kept until the stored part of the state first changes.
+    pub(super) baseline: Option<Baseline>,
     /// Records that the next write replaces, and that may need a copy.
     pub(super) originals: Vec<Original>,
     pub(super) backups: Vec<Backup>,

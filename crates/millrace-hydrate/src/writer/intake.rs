@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Writer;
 use super::disk::{Disk, Job};
-use super::entry::{Draft, Erase, Feed, Holder, Original, Value};
+use super::entry::{Baseline, Draft, Entry, Erase, Feed, Holder, Original, Value};
 use super::ledger::{Flush, FreshWipe, Ledger, News};
 use super::reply::{Expectation, Reply};
 use crate::error::{Result, StorageError, StorageErrorKind};
@@ -30,7 +30,7 @@ impl Writer {
         key: &Key,
         feed: Arc<dyn Feed>,
         restored: Option<Record>,
-        mut baseline: Option<Draft>,
+        mut baseline: Option<Baseline>,
         rewrite: Option<Draft>,
     ) {
         let follows = feed.policy().follows;
@@ -57,6 +57,10 @@ impl Writer {
             self.wake();
         }
         ledger.discard(Some((old, old_baseline, unused)));
+    }
+
+    pub(crate) fn is_unsettled(&self, key: &Key) -> bool {
+        (self.ledger().entries.get(key)).is_some_and(Entry::is_unsettled)
     }
 
     /// The open sources, by their keys.

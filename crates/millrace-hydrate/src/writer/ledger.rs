@@ -1,10 +1,9 @@
 //! All that is waiting to be stored, and everyone who is waiting for it.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
-use std::sync::Arc;
 
 use super::entry::{Entry, Erase, Feed, Known, Pending, Value, Write};
-use super::expendable::Queue;
+use super::queue::Queue;
 use super::reply::Reply;
 use super::task::Task;
 use crate::error::StorageError;
@@ -12,7 +11,7 @@ use crate::{Address, Key};
 
 pub(super) struct Flush {
     pub(super) ticket: u64,
-    pub(super) reply: Arc<Reply<()>>,
+    pub(super) reply: Reply<()>,
     /// Its caller passes the result on, so an error that is told only once may go to it.
     pub(super) is_heard: bool,
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::Writer;
 use super::aside::Shelf;
 use super::disk::Disk;
-use super::entry::{Draft, Entry, Erase, Known, Status, Value, Write};
+use super::entry::{Baseline, Draft, Erase, Known, Status, Value, Write};
 use super::intake::key_in_use;
 use super::ledger::Ledger;
 use crate::error::{Result, StorageError, StorageErrorKind};
@@ -18,7 +17,7 @@ pub(crate) struct Latest {
     /// Newest first. One that cannot be encoded will never be stored, so it does not count.
     drafts: Vec<Draft>,
     /// A draft that equals this one is no change.
-    baseline: Option<Draft>,
+    baseline: Option<Baseline>,
     record: Option<Record>,
     /// Whether `record` is from the ledger rather than the back end.
     is_uncommitted: bool,
@@ -28,7 +27,7 @@ impl Latest {
     /// Runs the app's serialisers, so call it with no lock held.
     pub(crate) fn resolve(self, codec: &Codec, key: &Key) -> Option<Record> {
         let encoded = self.drafts.iter().find_map(|draft| draft(codec).ok());
-        let is_change = |it: &_| (self.baseline).is_none_or(|old| old(codec).as_ref() != Ok(it));
+        let is_change = |it: &_| (self.baseline).is_none_or(|old| old(codec).as_ref() != Some(it));
         let seal = |(version, json): (u32, Vec<u8>)| codec.seal(key, version, &json, None).ok();
         encoded.filter(is_change).and_then(seal).or(self.record)
     }
@@ -105,7 +104,7 @@ impl Disk {
         let unread: Vec<_> = found.iter_mut().filter(|it| !it.1.is_uncommitted).collect();
         let addresses: Vec<_> = unread.iter().map(|it| Address::current(&it.0)).collect();
         for ((_, latest), record) in unread.into_iter().zip(self.get_each(&addresses).await?) {
-            latest.record = record?;
+            latest.record = record;
         }
         Ok(found)
     }
@@ -150,11 +149,5 @@ impl Disk {
             return Err(StorageError::new(StorageErrorKind::KeyInUse, cause));
         }
         Ok(())
-    }
-}
-
-impl Writer {
-    pub(crate) fn is_unsettled(&self, key: &Key) -> bool {
-        (self.ledger().entries.get(key)).is_some_and(Entry::is_unsettled)
     }
 }

@@ -38,8 +38,7 @@ pub(super) async fn judge(disk: &Disk, merged: &HashMap<Key, Record>) -> Result<
         Err(error) => (Vec::new().into_iter(), Err(error)),
     };
     for case in cases {
-        // A record that the back end has lost leaves nothing to keep.
-        let old = (case.original.record.clone()).or_else(|| found.next()?.ok()?);
+        let old = (case.original.record.clone()).or_else(|| found.next()?);
         let verdict = outcome.clone().and_then(|()| match old {
             Some(old) => case.judge(disk.codec(), old),
             None => Ok(Verdict::NothingLost),

@@ -44,30 +44,42 @@ impl Signal {
     }
 }
 
-pub(super) struct Reply<T> {
+struct Shared<T> {
     signal: Arc<Signal>,
     answer: Mutex<Option<Result<T>>>,
 }
 
+/// The writer's end. Dropping it unanswered fails the call.
+pub(super) struct Reply<T>(Arc<Shared<T>>);
+
 impl<T> Reply<T> {
-    pub(super) fn channel() -> (Arc<Self>, Expectation<T>) {
+    pub(super) fn channel() -> (Self, Expectation<T>) {
         let (signal, answer) = Default::default();
-        let reply = Arc::new(Self { signal, answer });
-        (reply.clone(), Expectation(reply))
+        let shared = Arc::new(Shared { signal, answer });
+        (Self(shared.clone()), Expectation(shared))
     }
 
     pub(super) fn is_awaited(&self) -> bool {
-        !self.signal.is_set()
+        !self.0.signal.is_set()
     }
 
     pub(super) fn send(&self, answer: Result<T>) {
-        *lock(&self.answer) = Some(answer);
-        self.signal.set();
+        *lock(&self.0.answer) = Some(answer);
+        self.0.signal.set();
+    }
+}
+
+impl<T> Drop for Reply<T> {
+    fn drop(&mut self) {
+        if self.is_awaited() {
+            let cause = "the storage's writer panicked during this call: try it again";
+            self.send(Err(StorageError::new(StorageErrorKind::Backend, cause)));
+        }
     }
 }
 
 /// The caller's end. Dropping it tells the writer that nobody is waiting.
-pub(crate) struct Expectation<T>(Arc<Reply<T>>);
+pub(crate) struct Expectation<T>(Arc<Shared<T>>);
 
 impl<T> Expectation<T> {
     pub(crate) fn signal(&self) -> &Arc<Signal> {

@@ -11,7 +11,7 @@ use millrace_core::extend::hold_callbacks;
 
 use super::Writer;
 use super::disk::{Disk, conflict};
-use super::entry::{Draft, Entry, Erase, Feed, Known, Pending, Status, Value};
+use super::entry::{Baseline, Draft, Entry, Erase, Feed, Known, Pending, Status, Value};
 use super::ledger::{Ledger, News};
 use crate::backend::Watcher;
 use crate::error::{Result, StorageError, contain};
@@ -40,7 +40,7 @@ pub(super) async fn read_rivals(disk: &Disk) -> Result<()> {
     let found = disk.get_each(&addresses).await?;
     let mut ledger = disk.writer.ledger();
     for (address, found) in addresses.iter().zip(found) {
-        ledger.entry(address.key()).see(found?);
+        ledger.entry(address.key()).see(found);
     }
     Ok(())
 }
@@ -107,7 +107,7 @@ pub(super) async fn catch_up(disk: &Disk) {
     let _ = contain(|| {
         hold_callbacks(|| {
             for ((key, feed), found) in due.into_iter().zip(found) {
-                match found.and_then(|found| take_on(writer, &key, &*feed, found)) {
+                match take_on(writer, &key, &*feed, found) {
                     Ok(true) => {}
                     Ok(false) => writer.ledger().retry_later([key]),
                     Err(error) => tell_of_unusable(writer, &key, &*feed, error),
@@ -224,7 +224,7 @@ impl Writer {
         key: &Key,
         feed: &dyn Feed,
         revision: u64,
-        baseline: Option<Draft>,
+        baseline: Option<Baseline>,
         rebase: impl FnOnce(Draft) -> Draft,
     ) {
         let mut ledger = self.ledger();

@@ -97,6 +97,32 @@ async fn an_edit_during_hydration_is_kept_or_reported() {
     }
 }
 
+#[tokio::test]
+async fn an_edit_before_hydration_is_first_polled_is_kept_too() {
+    let storage = open(&MemoryBackend::new().with_record("count", 1, json!(7)));
+    let count = Cubit::new(0);
+    let slot = Slot::new("count").merge(|base, ours, theirs| theirs + ours - base);
+    let hydrating = count.clone().hydrate_async(&storage, slot);
+    count.emit(2_i64);
+    assert_eq!(hydrating.await.unwrap().get(), 9);
+}
+
+#[test]
+fn a_change_to_a_skipped_field_writes_nothing_but_a_return_to_the_initial_state_does() {
+    #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+    struct Form(u8, #[serde(skip)] u8);
+
+    for (states, commits) in [([Form(0, 1), Form(0, 2)], 0), ([Form(1, 0), Form(0, 0)], 1)] {
+        let disk = MemoryBackend::new();
+        let form = Cubit::new(Form(0, 0))
+            .hydrate(&open(&disk), "form")
+            .unwrap();
+        states.into_iter().for_each(|state| form.emit(state));
+        drop(form);
+        assert_eq!(disk.commits(), commits);
+    }
+}
+
 #[test]
 fn a_change_to_a_part_that_is_not_stored_writes_nothing() {
     for slot in [volume(), volume().filter(|_| true)] {
