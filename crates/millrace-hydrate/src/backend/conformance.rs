@@ -73,6 +73,12 @@ fn keys_stay_apart(backend: &mut dyn Backend) {
         let is_own = get(backend, name).as_deref() == Some(name.as_bytes());
         assert!(is_own, "the key {name:?} must keep a value of its own");
     }
+    let together = backend.get_many(&["A", "missing", "a"]);
+    assert_eq!(
+        together.expect("`get_many` must succeed"),
+        [Some(b"A".to_vec()), None, Some(b"a".to_vec())],
+        "`get_many` gives each key's value, in order"
+    );
     assert_eq!(
         keys(backend, "").len(),
         names.len(),

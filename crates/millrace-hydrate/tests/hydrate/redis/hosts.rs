@@ -92,6 +92,40 @@ fn a_failed_commit_is_settled_by_its_identity_and_not_by_its_bytes() {
     }
 }
 
+#[test]
+#[ignore = "needs redis-server, and waits for real timeouts"]
+fn a_follower_gives_up_a_connection_that_has_gone_silent() {
+    let server = Server::new();
+    let proxy = Proxy::to(&server, |_, _| true);
+    let count = counter(&host_at(&url(proxy.port)), "count");
+    wait_until(|| server.calls("subscribe") == 1);
+    proxy.silence();
+    server.host().put("count", &1).unwrap();
+    wait_for(&count, 1);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn hosts_log_in_choose_a_database_and_store_even_if_they_may_not_publish() {
+    let server = Server::new();
+    server.ask::<()>("ACL SETUSER loud on >a ~millrace:* &millrace:* +@all");
+    server.ask::<()>("ACL SETUSER mute on >b ~millrace:* resetchannels +@all");
+    let host = |user| {
+        host_at(&format!(
+            "redis://{user}@127.0.0.1:{}/2?protocol=resp3",
+            server.port
+        ))
+    };
+    let count = counter(&host("loud:a"), "count");
+    for value in [1, 2] {
+        host("loud:a").put("count", &value).unwrap();
+        wait_for(&count, value);
+    }
+    host("mute:b").put("other", &3).unwrap();
+    assert_eq!(host("loud:a").get("other"), Ok(Some(3)));
+    assert_eq!(server.host().addresses(), Ok(vec![]));
+}
+
 const URL: &str = "MILLRACE_TEST_REDIS";
 
 /// This test in a process of its own.

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use millrace_hydrate::{RedisBackend, Storage};
@@ -119,6 +119,7 @@ pub(super) enum Direction {
 pub(super) struct Proxy {
     pub(super) port: u16,
     is_dropped: Arc<AtomicBool>,
+    silences: Arc<AtomicUsize>,
 }
 
 impl Proxy {
@@ -132,29 +133,41 @@ impl Proxy {
             Arc::new(Mutex::new(passes)),
             Arc::new(AtomicBool::new(false)),
         );
-        let must_stop = is_dropped.clone();
+        let (must_stop, silences) = (is_dropped.clone(), Arc::<AtomicUsize>::default());
+        let counted = silences.clone();
         std::thread::spawn(move || {
             let clients = listener.incoming().flatten();
             for client in clients.take_while(|_| !must_stop.load(Relaxed)) {
                 let Ok(server) = TcpStream::connect(("127.0.0.1", target)) else {
                     continue;
                 };
-                let ends = Arc::new([client, server]);
+                let (ends, silences_before) = (Arc::new([client, server]), counted.load(Relaxed));
                 for (from, direction) in [(0, Direction::Request), (1, Direction::Reply)] {
-                    let (ends, passes) = (ends.clone(), passes.clone());
+                    let (ends, passes, counted) = (ends.clone(), passes.clone(), counted.clone());
                     std::thread::spawn(move || {
                         let (mut from, mut to) = (&ends[from], &ends[1 - from]);
                         let mut buffer = vec![0; 1 << 16];
                         while let Ok(length @ 1..) = from.read(&mut buffer)
                             && passes.lock().unwrap()(direction, &buffer[..length])
-                            && to.write_all(&buffer[..length]).is_ok()
-                        {}
+                            && (counted.load(Relaxed) > silences_before
+                                || to.write_all(&buffer[..length]).is_ok())
+                        {
+                        }
                         ends.iter().for_each(|end| _ = end.shutdown(Shutdown::Both));
                     });
                 }
             }
         });
-        Self { port, is_dropped }
+        Self {
+            port,
+            is_dropped,
+            silences,
+        }
+    }
+
+    /// Has the open connections lose all that is sent, and stay open.
+    pub(super) fn silence(&self) {
+        self.silences.fetch_add(1, Relaxed);
     }
 }
 
