@@ -79,7 +79,7 @@ async fn edit_during_hydration(
 #[tokio::test(start_paused = true)]
 async fn an_edit_during_hydration_is_kept_or_reported() {
     let adding = || volume().merge(|base, ours, theirs| (ours.0, theirs.1 + ours.1 - base.1));
-    let (louder, next): (fn(&mut Player), fn(&mut Player)) = (|it| it.1 += 2, |it| it.0 = 1);
+    let [louder, next]: [fn(&mut Player); 2] = [|it| it.1 += 2, |it| it.0 = 1];
     for (record, slot, edit, expected) in [
         (
             Some(7),
