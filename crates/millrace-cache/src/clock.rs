@@ -18,12 +18,12 @@ static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
 /// One for the whole process, which makes ages exact across a test's simulated restart.
 static WALL: LazyLock<Wall> = LazyLock::new(|| Wall::new(*measure_offset().end()));
 
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Moment(i64);
 
 impl Moment {
     /// Long enough ago for any time to live to have passed.
-    pub(crate) const UNKNOWN: Self = Self(i64::MIN);
+    const UNKNOWN: Self = Self(i64::MIN);
 
     #[inline]
     pub(crate) fn now() -> Self {

@@ -10,7 +10,6 @@ use serde::de::DeserializeOwned;
 use crate::clock::Moment;
 use crate::disk::{Disk, Index, Records, UNREADABLE};
 use crate::shared::Shared;
-use crate::trash::Trash;
 
 impl<K, V, E> Shared<K, V, E>
 where
@@ -40,8 +39,7 @@ where
         let (mut index, now) = (Index::new(records, disk.max_bytes), Moment::now());
         for found in found {
             let born = Moment::of_unix_ms(found.stored_at_ms, now);
-            let (key, trash) = (self.keys.keep(found.key), &mut Trash::default());
-            index.adopt(&key, found.number, born, found.bytes, trash);
+            index.adopt(&self.keys.keep(found.key), found.number, born, found.bytes);
         }
         self.change(|layers| layers.disk = Some(index));
         if let Some(first) = unreadable.first() {

@@ -23,7 +23,7 @@ use crate::metrics::Metrics;
 pub(crate) type Weigher<K, V> = Box<dyn Fn(&K, &V) -> usize + Send + Sync>;
 
 pub(crate) struct Shared<K, V, E> {
-    layers: Mutex<Layers<K, V, E>>,
+    layers: Apart<Mutex<Layers<K, V, E>>>,
     pub(crate) keys: Arc<Keys<K>>,
     /// Going by the hash alone would then count uses of the wrong entries.
     has_equal_hashes: AtomicBool,
@@ -31,6 +31,10 @@ pub(crate) struct Shared<K, V, E> {
     pub(crate) records: OnceLock<Arc<Records<K, V>>>,
     metrics_changed: Trigger,
 }
+
+/// On cache lines of its own: every hit writes to it, and only reads its neighbours.
+#[repr(align(128))]
+struct Apart<T>(T);
 
 impl<K, V, E> Shared<K, V, E>
 where
@@ -45,7 +49,7 @@ where
         weigher: Option<Weigher<K, V>>,
     ) -> Arc<Self> {
         Arc::new(Self {
-            layers: Mutex::new(Layers::new(limits, ttl, patience)),
+            layers: Apart(Mutex::new(Layers::new(limits, ttl, patience))),
             keys: Keys::new(),
             has_equal_hashes: AtomicBool::new(false),
             weigher,
@@ -133,6 +137,6 @@ where
 
     #[inline]
     fn lock(&self) -> MutexGuard<'_, Layers<K, V, E>> {
-        self.layers.lock().unwrap_or_else(PoisonError::into_inner)
+        self.layers.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -32,6 +32,14 @@ pub(crate) enum Read<V> {
 }
 
 impl<V> Listing<V> {
+    fn new(number: u64, born: Moment) -> Self {
+        Self {
+            number,
+            born,
+            reading: Weak::new(),
+        }
+    }
+
     pub(crate) fn reading(&mut self) -> Arc<Reading<V>> {
         let reading = self.reading.upgrade().unwrap_or_default();
         self.reading = Arc::downgrade(&reading);
@@ -54,53 +62,33 @@ impl<K: Send + Sync + 'static, V: Send + Sync + 'static> Index<K, V> {
         sealed: &Sealed,
         trash: &mut Trash,
     ) -> bool {
-        let fits = self.list(
-            key,
-            sealed.number,
-            born,
+        let (listing, bytes) = (
+            Listing::new(sealed.number, born),
             sealed.record.as_bytes().len(),
-            trash,
         );
+        let fits = self.list(key, listing, bytes, trash);
         if fits {
             self.records.store.put(sealed.number, sealed.record.clone());
         }
         fits
     }
 
-    /// Lists a record that the storage has, in place of the key's earlier one.
-    pub(crate) fn adopt(
-        &mut self,
-        key: &Key<K>,
-        number: u64,
-        born: Moment,
-        bytes: usize,
-        trash: &mut Trash,
-    ) {
+    /// Lists a record that the storage has, in place of the key's earlier one. No lock is held yet.
+    pub(crate) fn adopt(&mut self, key: &Key<K>, number: u64, born: Moment, bytes: usize) {
+        let trash = &mut Trash::default();
         self.remove(key, trash);
-        if !self.list(key, number, born, bytes, trash) {
+        if !self.list(key, Listing::new(number, born), bytes, trash) {
             self.records.store.remove(number);
         }
     }
 
-    fn list(
-        &mut self,
-        key: &Key<K>,
-        number: u64,
-        born: Moment,
-        bytes: usize,
-        trash: &mut Trash,
-    ) -> bool {
-        if !self.listings.could_hold(bytes) {
-            return false;
+    fn list(&mut self, key: &Key<K>, listing: Listing<V>, bytes: usize, trash: &mut Trash) -> bool {
+        let fits = self.listings.could_hold(bytes);
+        if fits {
+            let evicted = self.listings.add(key.clone(), listing, bytes);
+            self.erase(evicted, trash);
         }
-        let listing = Listing {
-            number,
-            born,
-            reading: Weak::new(),
-        };
-        let evicted = self.listings.add(key.clone(), listing, bytes);
-        self.erase(evicted, trash);
-        true
+        fits
     }
 
     /// For records that the storage does not have after all.

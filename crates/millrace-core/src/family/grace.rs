@@ -75,15 +75,20 @@ impl<K: FamilyKey, T: Source> Grace<K, T> {
             Some((*runtime, wait))
         });
         let (waits, mut unstarted) = (waits.collect::<Vec<_>>(), Vec::new());
+        let mut too_late = Vec::new();
         let mut state = self.place.state.lock();
         if state.arrivals != arrivals || state.source.is_none() {
             return;
         }
         // All are noted before any starts, as one on a runtime that has shut down is lost at once.
         for (runtime, wait) in waits {
-            if let Some(timer) = (state.timers.iter_mut()).find(|it| it.runtime == runtime.id()) {
-                timer.wait = wait;
-                continue;
+            if let Some(index) = (state.timers.iter()).position(|it| it.runtime == runtime.id()) {
+                if state.timers[index].wait.deadline <= wait.deadline {
+                    state.timers[index].wait = wait;
+                    continue;
+                }
+                // The family's grace has been shortened, and this would wake too late.
+                too_late.push(state.timers.swap_remove(index));
             }
             let (stopper, stop) = oneshot::channel();
             state.timers.push(Timer {
@@ -110,7 +115,7 @@ impl<K: FamilyKey, T: Source> Grace<K, T> {
 /// The task of one [`Timer`].
 struct Task<K: FamilyKey, T: Source> {
     grace: Grace<K, T>,
-    /// `None` once it has taken its timer out of the place.
+    /// `None` once its timer is out of the place.
     runtime: Option<Id>,
     _counted: Option<Arc<()>>,
 }
@@ -119,6 +124,7 @@ impl<K: FamilyKey, T: Source> Task<K, T> {
     async fn run(mut self, mut stop: oneshot::Receiver<()>) {
         while let Some(deadline) = self.next_deadline() {
             if let Either::Left(_) = select(&mut stop, pin!(sleep_until(deadline))).await {
+                self.runtime = None;
                 return;
             }
         }

@@ -63,3 +63,15 @@ async fn reading_a_member_again_starts_no_other_timer() {
     wait(2).await;
     assert!(!family.contains(&1));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_shortened_grace_counts_from_the_next_leaving() {
+    let family = family(10_000);
+    drop(family.get(1));
+    wait(1).await;
+    drop(family.clone().grace(ms(100)).get(1));
+    wait(99).await;
+    assert!(family.contains(&1));
+    wait(2).await;
+    assert!(!family.contains(&1));
+}
