@@ -1,5 +1,6 @@
 //! What hydration costs: for each write, for a burst of them, at start-up, and on disk.
 
+mod import;
 mod sqlite;
 
 use std::hint::black_box;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
     start_up(&mut suite);
     size_on_disk(&mut suite);
     sqlite::compare(&mut suite);
+    import::peak_memory(&mut suite);
     suite.finish()
 }
 

@@ -47,14 +47,30 @@ fn commit<'a>(database: &mut Connection, notes: impl IntoIterator<Item = (usize,
     transaction.commit().unwrap();
 }
 
-/// One scan, which is quicker than a look-up for each key.
 fn restore(database: &Connection) -> Vec<Cubit<Note>> {
     let mut select = database.prepare("SELECT key, json FROM state").unwrap();
     let notes = select.query_map([], |row| {
         black_box(row.get_ref(0)?.as_str()?);
-        Ok(Cubit::new(serde_json::from_slice(row.get_ref(1)?.as_blob()?).unwrap()))
+        Ok(Cubit::new(
+            serde_json::from_slice(row.get_ref(1)?.as_blob()?).unwrap(),
+        ))
     });
     notes.unwrap().map(Result::unwrap).collect()
+}
+
+fn restore_by_key(database: &Connection) -> Vec<Cubit<Note>> {
+    let transaction = database.unchecked_transaction().unwrap();
+    let mut select = transaction
+        .prepare("SELECT json FROM state WHERE key = ?1")
+        .unwrap();
+    let restore = |id| {
+        select.query_row([format!("note/{id}")], |row| {
+            Ok(Cubit::new(
+                serde_json::from_slice(row.get_ref(0)?.as_blob()?).unwrap(),
+            ))
+        })
+    };
+    (0..RECORDS).map(restore).map(Result::unwrap).collect()
 }
 
 fn slot(id: usize) -> Slot {
@@ -79,7 +95,12 @@ fn change_and_flush(suite: &mut Suite) {
             commit(&mut database, [(0, &note)]);
         }
     });
-    suite.compare("SQLite: change 1 KiB and flush", 1.5, 15, vec![ours, theirs]);
+    suite.compare(
+        "SQLite: change 1 KiB and flush",
+        1.5,
+        15,
+        vec![ours, theirs],
+    );
 }
 
 fn one_large_commit(suite: &mut Suite) {
@@ -145,21 +166,27 @@ fn open_and_restore(suite: &mut Suite) {
             check(&open.unwrap().0);
             elapsed
         });
-        let theirs = Contender::self_timed("SQLite", 1, move || {
-            let mut open = None;
-            let elapsed = time(|| {
-                let mut database = connect(their_folder);
-                let notes = restore(&database);
-                if then_changes_one {
-                    emit_changes(&notes[0], 1);
-                    commit(&mut database, [(0, &notes[0].get())]);
-                }
-                open = Some((notes, database));
-            });
-            check(&open.unwrap().0);
-            elapsed
-        });
-        vec![ours, theirs]
+        let theirs = |name, restore: fn(&Connection) -> Vec<Cubit<Note>>| {
+            Contender::self_timed(name, 1, move || {
+                let mut open = None;
+                let elapsed = time(|| {
+                    let mut database = connect(their_folder);
+                    let notes = restore(&database);
+                    if then_changes_one {
+                        emit_changes(&notes[0], 1);
+                        commit(&mut database, [(0, &notes[0].get())]);
+                    }
+                    open = Some((notes, database));
+                });
+                check(&open.unwrap().0);
+                elapsed
+            })
+        };
+        vec![
+            ours,
+            theirs("SQLite in one scan", restore),
+            theirs("SQLite by key", restore_by_key),
+        ]
     };
     suite.compare(CASE, 1.5, 31, sides(false));
     // Each side leaves some of its start-up to the first commit, so show that too.

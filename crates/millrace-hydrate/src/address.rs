@@ -77,7 +77,7 @@ impl Address {
 impl Key {
     /// The back end's key for the current record.
     pub(crate) fn path(&self) -> String {
-        format!("{STATE}{}", self.escaped())
+        [STATE, &self.escaped()].concat()
     }
 
     /// What the back end's keys for this key's set-aside records start with.

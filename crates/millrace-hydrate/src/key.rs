@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -75,14 +76,19 @@ impl Key {
     /// A spelling that no other key shares.
     pub(crate) fn escaped(&self) -> String {
         match &self.id {
-            Some(id) => format!("{}/{}", escape(&self.name), escape(id)),
-            None => escape(&self.name),
+            Some(id) => [&*escape(&self.name), "/", &escape(id)].concat(),
+            None => escape(&self.name).into_owned(),
         }
     }
 }
 
-fn escape(text: &str) -> String {
-    (text.replace('%', "%25").replace('/', "%2F")).replace('#', "%23")
+fn escape(text: &str) -> Cow<'_, str> {
+    if !text.contains(['%', '/', '#']) {
+        return text.into();
+    }
+    (text.replace('%', "%25").replace('/', "%2F"))
+        .replace('#', "%23")
+        .into()
 }
 
 fn unescape(text: &str) -> String {

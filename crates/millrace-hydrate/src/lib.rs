@@ -33,6 +33,8 @@
 
 mod address;
 mod backend;
+#[cfg(feature = "sled")]
+mod backup;
 mod binding;
 mod driver;
 mod error;

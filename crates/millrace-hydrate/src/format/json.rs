@@ -107,10 +107,23 @@ impl Codec {
         })
     }
 
-    /// Returns the depth. Nothing recurses into JSON that has not passed this.
+    /// Returns a bound on the depth. Nothing recurses into JSON that has not passed this.
     pub(crate) fn check_limits(&self, json: &[u8]) -> Result<usize> {
         if json.len() > self.max_size {
             return Err(self.too_large());
+        }
+        // Counting brackets, in strings too, is far quicker than the walk, and settles small states.
+        let count = |chunk: &[u8]| {
+            chunk
+                .iter()
+                .map(|byte| u8::from(byte | 0x20 == b'{'))
+                .sum::<u8>()
+        };
+        let brackets = json.chunks(128).try_fold(0, |sum, chunk| {
+            Some(sum + usize::from(count(chunk))).filter(|&sum| sum <= self.max_depth.min(8))
+        });
+        if let Some(brackets) = brackets {
+            return Ok(brackets);
         }
         let (mut depth, mut deepest) = (0_usize, 0);
         for (_, byte) in outside_strings(json) {

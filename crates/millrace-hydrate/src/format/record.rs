@@ -130,7 +130,8 @@ impl Record {
             return Ok(());
         };
         let cause = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
-        let cause = format!("it is lost: {:.200}", String::from_utf8_lossy(cause));
+        let cause = String::from_utf8_lossy(cause);
+        let cause = format!("it is lost: {cause:.200}. `millrace salvage` looks for another copy");
         Err(StorageError::new(Kind::Corrupt, cause))
     }
 

@@ -236,7 +236,7 @@ fn a_full_disk_is_reported_and_writing_resumes_when_there_is_room() {
             assert_fails(
                 failure.map_or(Ok(()), Err),
                 Kind::Backend,
-                &["No space left", "Free some"],
+                &["No space left on device (os error 28). Free some"],
             );
             text.emit(format!("{size:5000}"));
             assert!(storage.flush_blocking().is_err());
@@ -245,6 +245,7 @@ fn a_full_disk_is_reported_and_writing_resumes_when_there_is_room() {
             storage.flush_blocking().unwrap();
             assert_eq!(storage.get("text").unwrap(), Some(text.get()));
         }
+        assert!(!disk.join("store/db.damaged-1").exists());
         let last = text.get();
         drop((text, storage));
         assert_eq!(
@@ -267,6 +268,28 @@ fn a_kill_while_a_value_fills_the_disk_does_not_stop_the_next_open() {
         std::fs::write(store.join("large/2-0.new"), vec![1; 9 << 20]).unwrap_err();
         let storage = Storage::open(&store).unwrap();
         assert_eq!(storage.get("text").unwrap(), Some(text));
+    });
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs `unshare`, and leave to mount a tmpfs in a namespace"]
+fn a_store_whose_last_commit_filled_the_disk_can_be_read_before_there_is_room() {
+    on_a_small_disk(|disk| {
+        let storage = manual().open(disk.join("store")).unwrap();
+        let store = |round: usize| {
+            storage.put("text", &(round, "x".repeat(3_000))).unwrap();
+            storage.flush_blocking()
+        };
+        store(0).unwrap();
+        std::fs::write(disk.join("filler"), vec![0; 8 << 20]).unwrap_err();
+        let failed = (1..2_000).find(|&round| store(round).is_err()).unwrap();
+        drop(storage);
+        let storage = Storage::open(disk.join("store")).unwrap();
+        assert_eq!(
+            storage.get::<Padded>("text").unwrap().unwrap().0,
+            failed as u64 - 1
+        );
     });
 }
 

@@ -24,6 +24,9 @@ struct Life {
 
 /// Values in sled, in files of their own and in a shared file, a long key, and removals.
 fn edits(commit: usize) -> Vec<(String, Option<usize>)> {
+    if [7, 12].contains(&commit) {
+        return vec![("note 3".to_owned(), Some(60))];
+    }
     let notes = (0..40).filter(|id| commit == 1 || id % 7 == commit % 7);
     let notes = notes.map(|id| (format!("note {id}"), ((id + commit) % 5 != 0).then_some(60)));
     let pages = (0..6).filter(|id| commit % 4 == 2 || commit == 11 && *id == 0);
@@ -194,11 +197,16 @@ impl Life {
         match salvaged {
             Err(error) => assert_eq!(error.kind(), Kind::UnknownFormat),
             Ok(report) => {
-                let (copied, none_lost) = self.read(&Storage::open(&rescued).unwrap());
-                assert_eq!(
-                    (&copied, none_lost.len(), report.records),
-                    (&state, 0, state.len())
-                );
+                let (mut copied, none_lost) = self.read(&Storage::open(&rescued).unwrap());
+                assert_eq!((none_lost.len(), report.records), (0, copied.len()));
+                for key in &lost {
+                    let spare = copied.remove(key);
+                    assert!(
+                        !intact.contains_key(key) || spare.as_ref() == intact.get(key),
+                        "{key}"
+                    );
+                }
+                assert_eq!(copied, state);
                 assert!(report.damage.is_some() || !was_refused);
                 assert!(
                     lost.iter()

@@ -1,6 +1,8 @@
 //! Hydration, through its public API.
 
 mod backends;
+#[cfg(feature = "sled")]
+mod backups;
 mod batches;
 mod book;
 mod clearing;

@@ -92,10 +92,13 @@ fn a_last_commit_that_may_be_torn_or_damaged_is_left_out_and_kept() {
     let witness = fs::read(folder.path().join("millrace.commits")).unwrap();
     store(&folder, "text", "precious words");
     flip(&folder.path().join("db"), "precious");
+    // A power cut may undo both the count and the renaming of the commit's files.
+    fs::write(folder.path().join("large/2-0.new"), "its large value").unwrap();
     fs::write(folder.path().join("millrace.commits"), witness).unwrap();
     assert_eq!(read(&folder, "text").unwrap(), "first");
     store(&folder, "text", "later");
-    assert!(holds(&files(folder.path()), "recious words"));
+    let left = files(folder.path());
+    assert!(holds(&left, "recious words") && holds(&left, "its large value"));
 }
 
 #[test]

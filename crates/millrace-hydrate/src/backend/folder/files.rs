@@ -7,19 +7,13 @@ use std::path::{Path, PathBuf};
 use crate::error::{StorageError, StorageErrorKind as Kind};
 
 /// Who may use a store's files. New ones are like the old, even if another user, such as root,
-/// makes them; those of a new store are for the folder's owner alone.
+/// makes them; those of a new store are for their maker alone.
 #[cfg_attr(not(unix), expect(dead_code))]
-pub(super) struct Access {
-    file: Option<Metadata>,
-    folder: Option<Metadata>,
-}
+pub(super) struct Access(Option<Metadata>);
 
 impl Access {
-    pub(super) fn like(files: &[PathBuf], folder: &Path) -> Self {
-        Self {
-            file: files.iter().find_map(|file| fs::metadata(file).ok()),
-            folder: fs::metadata(folder).ok(),
-        }
+    pub(super) fn like(files: &[PathBuf]) -> Self {
+        Self(files.iter().find_map(|file| fs::metadata(file).ok()))
     }
 
     /// Opens a file to write, which is created if need be.
@@ -46,14 +40,14 @@ impl Access {
     #[cfg(unix)]
     fn grant(&self, path: &Path, found: &Metadata) {
         use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
-        let mut mode = self.file.as_ref().map_or(0, |file| file.mode() & 0o066) | 0o600;
+        let mut mode = self.0.as_ref().map_or(0, |file| file.mode() & 0o066) | 0o600;
         if found.is_dir() {
             mode |= (mode & 0o444) >> 2;
         }
         if found.mode() & 0o777 != mode {
             let _ = fs::set_permissions(path, fs::Permissions::from_mode(mode));
         }
-        if let Some(model) = self.file.as_ref().or(self.folder.as_ref())
+        if let Some(model) = &self.0
             && (model.uid(), model.gid()) != (found.uid(), found.gid())
         {
             let _ = chown(path, Some(model.uid()), Some(model.gid()));

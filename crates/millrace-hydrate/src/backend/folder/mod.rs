@@ -19,7 +19,7 @@ use crate::format::record::unknown_format;
 
 pub(super) const LOG: &str = "db";
 const MARKER: &str = "millrace.format";
-const KEPT: &str = "kept";
+pub(super) const KEPT: &str = "kept";
 /// What systems and tools leave in a folder that its owner thinks of as empty, in lower case.
 const LITTER: &[&str] = &[
     "#recycle",
@@ -125,7 +125,7 @@ impl Folder {
             check_vacant(&path)?;
             create_privately(&path).map_err(|error| unusable(&path, &error))?;
         }
-        let access = Access::like(&[path.join(MARKER), path.join(LOG)], &path);
+        let access = Access::like(&[path.join(MARKER), path.join(LOG)]);
         let mut folder = Self {
             _lock: Lock::exclusive(&path, &access)?,
             // Another process may have changed it since we looked.

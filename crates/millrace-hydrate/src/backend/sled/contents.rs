@@ -5,7 +5,7 @@ use std::io;
 
 use super::entry::{Entry, Summary};
 use super::log::{Kind, Log, Message, SEGMENT};
-use super::page::{Body, Item, Leaf, Link, Node};
+use super::page::{Body, Item, Leaf, Link};
 use crate::backend::folder::{Layout, names_in};
 
 pub(super) type Index = BTreeMap<String, Entry>;
@@ -81,11 +81,7 @@ impl Contents {
         let (mut leaves, mut buffer) = (BTreeMap::new(), Vec::new());
         for (&page, parts) in &pages {
             if parts[0].kind == Kind::Node {
-                match read_page(log, parts, &mut buffer)? {
-                    Some(Node::Leaf(leaf)) => drop(leaves.insert(page, leaf)),
-                    Some(Node::Index) => {}
-                    None => return Ok(None),
-                }
+                leaves.extend(read_leaf(log, parts, &mut buffer)?.map(|leaf| (page, leaf)));
             }
         }
         let Some(contents) = Self::from_leaves(leaves) else {
@@ -119,6 +115,7 @@ impl Contents {
             for (_, item) in leaf.items {
                 match item {
                     Item::Entry(key, entry) => entries.push((key, entry)),
+                    Item::Beginning => return None,
                     Item::Commits(commit) => contents.summary.commit = commit,
                     Item::Summary(summary) => {
                         (contents.summary, contents.layout) = (summary, Layout::Checked);
@@ -153,11 +150,11 @@ pub(super) fn pages(messages: &[Message]) -> BTreeMap<u64, Vec<&Message>> {
     pages
 }
 
-fn read_page(log: &Log, parts: &[&Message], buffer: &mut Vec<u8>) -> io::Result<Option<Node>> {
+/// A leaf that cannot be read breaks the chain, if it is in it.
+fn read_leaf(log: &Log, parts: &[&Message], buffer: &mut Vec<u8>) -> io::Result<Option<Leaf>> {
     let (body, offset) = log.body(parts[0], buffer)?;
-    let mut leaf = match Body(&body, offset).node() {
-        Some(Node::Leaf(leaf)) => leaf,
-        other => return Ok(other),
+    let Some(mut leaf) = Body(&body, offset).leaf() else {
+        return Ok(None);
     };
     for part in &parts[1..] {
         let (body, offset) = log.body(part, buffer)?;
@@ -171,14 +168,14 @@ fn read_page(log: &Log, parts: &[&Message], buffer: &mut Vec<u8>) -> io::Result<
         let replaced = leaf.items.get(at).is_some_and(|(other, _)| *other == key);
         (leaf.items).splice(at..at + usize::from(replaced), item.map(|item| (key, item)));
     }
-    Ok(Some(Node::Leaf(leaf)))
+    Ok(Some(leaf))
 }
 
 /// Just past a commit's summary, and past the pages that sled moved before the next commit began.
 fn end_of_commit(messages: &[Message], commit: u64) -> Option<usize> {
     let summary = (messages.iter()).position(|message| message.summary == Some(commit))?;
     Some(run_from(messages, summary, |next| {
-        !matches!(next.kind, Kind::Batch(_)) && next.summary.is_none_or(|next| next == commit)
+        !next.is_work() && next.summary.is_none_or(|next| next == commit)
     }))
 }
 

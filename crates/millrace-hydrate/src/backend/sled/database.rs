@@ -1,5 +1,6 @@
 //! sled itself. It is only ever started on a new log, or on one that has just been read whole.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -57,6 +58,35 @@ impl Database {
     pub(super) fn run<T>(&self, work: impl FnOnce(&sled::Db) -> sled::Result<T>) -> io::Result<T> {
         let tree = self.tree.as_ref().ok_or(io::ErrorKind::NotConnected)?;
         guarded(|| work(tree))
+    }
+
+    /// Sets or removes keys of the tree, and returns once that is durable.
+    pub(super) fn commit(
+        &self,
+        edits: BTreeMap<Vec<u8>, Option<Vec<u8>>>,
+        summary: &Summary,
+    ) -> io::Result<()> {
+        self.run(|tree| {
+            // The summary makes a commit atomic. A batch, which costs another wait for the disk,
+            // keeps sled from reusing the last commit's segments, which one change cannot make it do.
+            if let (1, Some((key, value))) = (edits.len(), edits.first_key_value()) {
+                tree.insert(SUMMARY_KEY, summary.beginning())?;
+                return match value {
+                    Some(value) => tree.insert(key, &**value).map(drop),
+                    None => tree.remove(key).map(drop),
+                };
+            }
+            let mut batch = sled::Batch::default();
+            for (key, value) in edits {
+                match value {
+                    Some(value) => batch.insert(key, value),
+                    None => batch.remove(key),
+                }
+            }
+            batch.insert(SUMMARY_KEY, summary.beginning());
+            tree.apply_batch(batch)
+        })?;
+        self.seal(summary)
     }
 
     /// Ends a commit, and returns once it is durable.
@@ -118,10 +148,23 @@ fn guarded<T>(work: impl FnOnce() -> sled::Result<T>) -> io::Result<T> {
     contain(work)
         .map_err(|panic| failure(&panic))?
         .map_err(|error| match error {
-            sled::Error::Io(error) => error,
+            sled::Error::Io(error) => as_the_system_gave_it(error),
             sled::Error::Unsupported(cause) | sled::Error::ReportableBug(cause) => failure(&cause),
             _ => failure("a page of its file \"db\" cannot be read"),
         })
+}
+
+/// sled copies an error by putting its `Debug` form in a new one.
+fn as_the_system_gave_it(error: io::Error) -> io::Error {
+    let text = error.to_string();
+    let code = text
+        .split_once("Os { code: ")
+        .and_then(|(_, rest)| rest.split_once(','));
+    match code.and_then(|(code, _)| code.parse().ok()) {
+        Some(code) => io::Error::from_raw_os_error(code),
+        None if text.contains(" { kind: ") => error.kind().into(),
+        None => error,
+    }
 }
 
 /// sled's other files hold nothing that the log does not, and may be damaged or from another time.

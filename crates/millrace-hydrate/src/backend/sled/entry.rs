@@ -9,6 +9,7 @@ use super::cursor::Cursor;
 
 const ENTRY: &[u8] = b"\x02MLE";
 const SUMMARY: &[u8] = b"\x03MLS";
+const BEGINNING: &[u8] = b"\x04MLB";
 /// The greatest key, so that its value ends any message that it is in.
 pub(super) const SUMMARY_KEY: &[u8] = b"\xffsummary";
 /// sled moves a page of over 128 KiB to a blob file, which it never syncs, and may delete before
@@ -226,26 +227,43 @@ impl Summary {
         let mut bytes = Vec::new();
         (self.freed.iter().take(Self::MAX_FREED)).for_each(|name| name.put(&mut bytes));
         bytes.extend(self.digest.to_le_bytes());
-        let commit = self.commit.to_le_bytes();
-        bytes.extend(commit);
-        bytes.extend(crc32fast::hash(&commit).to_le_bytes());
-        bytes.extend(SUMMARY);
+        bytes.extend(mark(self.commit, SUMMARY));
         bytes
+    }
+
+    /// What takes its place from the start of its commit.
+    pub(super) fn beginning(&self) -> Vec<u8> {
+        mark(self.commit, BEGINNING)
     }
 
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let (freed, tail) = bytes.split_last_chunk::<24>()?;
         let mut freed = Cursor(freed);
         Some(Self {
-            commit: Self::commit_at_end_of(tail)?,
+            commit: Self::ended_by(tail)?,
             digest: Cursor(tail).u64()?,
             freed: std::iter::from_fn(|| FileName::take(&mut freed)).collect(),
         })
     }
 
-    pub(super) fn commit_at_end_of(bytes: &[u8]) -> Option<u64> {
-        let mut tail = Cursor(bytes.strip_suffix(SUMMARY)?.last_chunk::<12>()?);
-        let commit = tail.u64()?;
-        (tail.u32()? == crc32fast::hash(&commit.to_le_bytes())).then_some(commit)
+    /// The commit whose summary `bytes` end with.
+    pub(super) fn ended_by(bytes: &[u8]) -> Option<u64> {
+        marked(bytes, SUMMARY)
     }
+
+    /// The commit whose [beginning](Self::beginning) `bytes` end with.
+    pub(super) fn begun_by(bytes: &[u8]) -> Option<u64> {
+        marked(bytes, BEGINNING)
+    }
+}
+
+fn mark(commit: u64, kind: &[u8]) -> Vec<u8> {
+    let commit = commit.to_le_bytes();
+    [&commit[..], &crc32fast::hash(&commit).to_le_bytes(), kind].concat()
+}
+
+fn marked(bytes: &[u8], kind: &[u8]) -> Option<u64> {
+    let mut tail = Cursor(bytes.strip_suffix(kind)?.last_chunk::<12>()?);
+    let commit = tail.u64()?;
+    (tail.u32()? == crc32fast::hash(&commit.to_le_bytes())).then_some(commit)
 }

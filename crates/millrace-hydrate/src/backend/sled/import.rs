@@ -10,7 +10,7 @@ use super::draft::{self, Draft};
 use super::entry::Entry;
 use super::large::Usage;
 use super::log::Log;
-use super::opening::{self, Purpose};
+use super::opening::{self, Known, Purpose};
 use crate::backend::folder::{Folder, unusable};
 use crate::error::Result;
 use crate::format::record::{FORMAT, FORMAT_KEY, unknown_format};
@@ -37,20 +37,20 @@ impl Import {
     /// As for [`Storage::open`](crate::Storage::open).
     pub fn begin(folder: &Path) -> Result<Self> {
         let mut folder = Folder::claim(folder, true)?;
-        let (log, contents) = opening::open(&mut folder, 0, Purpose::Writing)?;
+        let (log, contents) = opening::open(&mut folder, Known::default(), Purpose::Writing)?;
         Self::with(folder, log, contents)
     }
 
     /// Makes a store in a folder that has none, and leaves none there if `fill` or the disk fails.
     pub(crate) fn into_vacant<T>(
         path: &Path,
-        fill: impl FnOnce(&mut Self) -> Result<T>,
+        fill: impl FnOnce(Self) -> Result<(Self, T)>,
     ) -> Result<T> {
         let folder = Folder::claim_vacant(path)?;
         let log = Log::read(folder.path()).map_err(|error| unusable(path, &error));
         let made = log.and_then(|log| {
-            let mut import = Self::with(folder, log, Contents::empty())?;
-            fill(&mut import).and_then(|done| import.finish().map(|()| done))
+            let (import, done) = fill(Self::with(folder, log, Contents::empty())?)?;
+            import.finish().map(|()| done)
         });
         if made.is_err() {
             let _ = Folder::claim(path, false).map(Folder::vacate);

@@ -14,7 +14,7 @@ use crate::backend::folder::{Folder, if_found, names_in, read_at, sync_folder};
 use crate::backend::lost::Lost;
 
 pub(super) const LARGE: &str = "large";
-const DRAFT: &str = ".new";
+pub(super) const DRAFT: &str = ".new";
 /// Each file costs a sync, so past these first few, a commit's values share files.
 const OWN_FILES: usize = 4;
 const MAX_SHARING_VALUE_BYTES: usize = 1 << 20;
@@ -63,8 +63,9 @@ pub(super) fn read(
     }
 }
 
-/// Finishes what a crash left undone, and moves aside the files that nothing explains.
-pub(super) fn tidy(folder: &Folder, contents: &Contents) -> io::Result<()> {
+/// Finishes what a crash left undone, and moves aside the files that nothing explains. `is_last`
+/// is whether it is sure that no later commit was ever flushed.
+pub(super) fn tidy(folder: &Folder, contents: &Contents, is_last: bool) -> io::Result<()> {
     let files = list(folder.path())?;
     if files.is_empty() {
         return Ok(());
@@ -79,7 +80,7 @@ pub(super) fn tidy(folder: &Folder, contents: &Contents) -> io::Result<()> {
             if is_draft && !files.contains(&(name, false)) {
                 fs::rename(path, path_of(folder.path(), name, false))?;
             }
-        } else if is_draft && name.commit == contents.summary.commit + 1
+        } else if is_draft && is_last && name.commit == contents.summary.commit + 1
             || is_complete && contents.summary.freed.contains(&name)
         {
             fs::remove_file(path)?;

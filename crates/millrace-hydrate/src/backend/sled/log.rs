@@ -49,6 +49,8 @@ pub(super) struct Message {
     pub(super) page: u64,
     /// The commit whose summary it ends with.
     pub(super) summary: Option<u64>,
+    /// The commit that it marks as under way.
+    pub(super) begins: Option<u64>,
 }
 
 impl Message {
@@ -59,6 +61,10 @@ impl Message {
             true => end.next_multiple_of(SEGMENT),
             false => end,
         }
+    }
+
+    pub(super) fn is_work(&self) -> bool {
+        matches!(self.kind, Kind::Batch(_)) || self.begins.is_some()
     }
 
     pub(super) fn follows(&self, previous: &Self) -> bool {
@@ -160,6 +166,7 @@ impl Log {
                 is_blob: false,
                 page: node.map_or(NO_PAGE, |node| node.page),
                 summary: None,
+                begins: None,
             };
             (hole, claimed.map(|claimed| claimed.size.min(hole.size)))
         };
@@ -237,6 +244,7 @@ fn parse_header(bytes: &[u8], start: usize, offset: u64, segment: Option<u64>) -
         is_blob: matches!(code, 7 | 9 | 11),
         page,
         summary: None,
+        begins: None,
     })
 }
 
@@ -246,7 +254,8 @@ fn check(message: Message, bytes: &[u8]) -> Option<Message> {
     checksum.update(body);
     checksum.update(&header[4..]);
     (Cursor(header).u32()? == !checksum.finalize()).then(|| Message {
-        summary: Summary::commit_at_end_of(body),
+        summary: Summary::ended_by(body),
+        begins: Summary::begun_by(body),
         ..message
     })
 }

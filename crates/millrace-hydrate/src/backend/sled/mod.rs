@@ -16,6 +16,7 @@ mod page;
 mod remains;
 mod salvage;
 
+use std::collections::BTreeMap;
 use std::io;
 use std::ops::Bound;
 use std::path::Path;
@@ -26,7 +27,7 @@ use self::draft::{Draft, reads_back};
 use self::entry::{Entry, FileName, Summary, fits_inline};
 use self::large::{LARGE, NewFiles, Usage};
 use self::log::Log;
-use self::opening::Purpose;
+use self::opening::{Known, Purpose};
 pub use self::salvage::Salvaged;
 use super::folder::{Folder, Layout, unusable};
 use super::lost::Lost;
@@ -54,8 +55,7 @@ pub struct SledBackend {
     usage: Usage,
     /// After a failure, the fields above may not match the disk.
     is_stale: bool,
-    /// The last commit that is known to be durable.
-    commit: u64,
+    known: Known,
     folder: Folder,
 }
 
@@ -80,12 +80,15 @@ impl SledBackend {
     }
 
     fn start(mut folder: Folder) -> Result<Self, StorageError> {
-        let (log, contents) = opening::open(&mut folder, 0, Purpose::Reading)?;
+        let (log, contents) = opening::open(&mut folder, Known::default(), Purpose::Reading)?;
         Ok(Self {
             database: None,
             usage: Usage::of(&contents.index),
             is_stale: false,
-            commit: contents.summary.commit,
+            known: Known {
+                commit: contents.summary.commit,
+                has_written: false,
+            },
             log,
             contents,
             folder,
@@ -94,10 +97,10 @@ impl SledBackend {
 
     fn reopen(&mut self, purpose: Purpose) -> Result<(), StorageError> {
         (self.database, self.is_stale) = (None, true);
-        (self.log, self.contents) = opening::open(&mut self.folder, self.commit, purpose)?;
+        (self.log, self.contents) = opening::open(&mut self.folder, self.known, purpose)?;
         let earlier = std::mem::replace(&mut self.usage, Usage::of(&self.contents.index));
         self.usage.keep_notes_of(earlier);
-        (self.commit, self.is_stale) = (self.contents.summary.commit, false);
+        (self.known.commit, self.is_stale) = (self.contents.summary.commit, false);
         Ok(())
     }
 
@@ -155,9 +158,9 @@ impl SledBackend {
     fn start_sled(&mut self) -> Result<(), StorageError> {
         self.reopen(Purpose::Writing)?;
         let mut snapshot = self.snapshot();
-        if snapshot.is_none() && self.commit > 0 {
+        if snapshot.is_none() && self.known.commit > 0 {
             self.attempt(|this| {
-                let mut draft = Draft::begin(&this.folder, this.commit)?;
+                let mut draft = Draft::begin(&this.folder, this.known.commit)?;
                 draft.carry(&this.log, &this.contents.index)?;
                 draft.install(&mut this.folder, Vec::new(), reads_back)
             })?;
@@ -171,13 +174,13 @@ impl SledBackend {
             folder.create_folder(LARGE)?;
             this.database = Some(match snapshot {
                 Some(snapshot) => Database::resume(folder, &snapshot, CACHE_BYTES)?,
-                None if this.commit == 0 => {
+                None if this.known.commit == 0 => {
                     let database = Database::create(folder, folder.path(), CACHE_BYTES)?;
                     database.seal(&Summary::default()).map(|()| database)?
                 }
                 None => return Err(io::Error::other("its file \"db\" keeps changing")),
             });
-            this.log.messages = Vec::new();
+            (this.log.messages, this.known.has_written) = (Vec::new(), true);
             Ok(())
         })
     }
@@ -195,10 +198,10 @@ impl SledBackend {
         let is_large = |it: &&Change| it.value.is_some_and(|value| !fits_inline(it.key, value));
         let large_values = changes.iter().filter(is_large).count();
         let mut files = NewFiles::new(&self.folder, summary.commit);
-        let (mut batch, mut replaced) = (sled::Batch::default(), Vec::new());
+        let (mut edits, mut replaced) = (BTreeMap::new(), Vec::new());
         for (serial, &Change { key, value, .. }) in (0..).zip(changes) {
             if let Some(old) = index.remove(key) {
-                batch.remove(&*old.tree_key(key));
+                edits.insert(old.tree_key(key).into_owned(), None);
                 summary.subtract(key, &old);
                 replaced.push((key, old));
             }
@@ -208,17 +211,17 @@ impl SledBackend {
                 files.add(&self.folder, (key, value), &mut entry, large_values)?;
                 value = &[];
             }
-            batch.insert(&*entry.tree_key(key), [&entry.head(key), value].concat());
+            let bytes = [&entry.head(key), value].concat();
+            edits.insert(entry.tree_key(key).into_owned(), Some(bytes));
             summary.add(key, &entry);
             self.usage.add(key, &entry);
             index.insert(key.to_owned(), entry);
         }
         summary.freed = self.usage.release(&replaced);
         files.sync()?;
-        database.run(|tree| tree.apply_batch(batch))?;
-        database.seal(summary)?;
-        self.commit = summary.commit;
-        self.folder.raise_witness(self.commit);
+        database.commit(edits, summary)?;
+        self.known.commit = summary.commit;
+        self.folder.raise_witness(self.known.commit);
         files.publish();
         Ok(self.usage.erase(&self.folder, &replaced))
     }

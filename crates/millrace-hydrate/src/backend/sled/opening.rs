@@ -24,8 +24,16 @@ pub(super) enum Purpose {
     Writing,
 }
 
-/// `known` is a number of commits that this process has seen the store reach.
-pub(super) fn open(folder: &mut Folder, known: u64, purpose: Purpose) -> Result<(Log, Contents)> {
+/// What this process has already learnt of the store.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Known {
+    /// The last commit that is durable.
+    pub(super) commit: u64,
+    /// If it has started sled, whatever follows that commit is a failed one of its own.
+    pub(super) has_written: bool,
+}
+
+pub(super) fn open(folder: &mut Folder, known: Known, purpose: Purpose) -> Result<(Log, Contents)> {
     let path = folder.path().to_owned();
     let opened = try_open(folder, known, purpose).map_err(|error| unusable(&path, &error))?;
     opened.map_err(|cause| {
@@ -42,7 +50,7 @@ pub(super) fn open(folder: &mut Folder, known: u64, purpose: Purpose) -> Result<
 /// The inner error says how the store is damaged.
 type Verdict<T> = io::Result<std::result::Result<T, String>>;
 
-fn try_open(folder: &mut Folder, known: u64, purpose: Purpose) -> Verdict<(Log, Contents)> {
+fn try_open(folder: &mut Folder, known: Known, purpose: Purpose) -> Verdict<(Log, Contents)> {
     if !folder.path().try_exists()? {
         return Err(moved());
     }
@@ -52,9 +60,11 @@ fn try_open(folder: &mut Folder, known: u64, purpose: Purpose) -> Verdict<(Log, 
     // The copy shows that this very damage was reported, so deleting the witness was the answer.
     if found == Witness::Missing && folder.copy_of_log()?.is_some() {
         go_on_past_damage(folder, &log)?;
-        return try_open(folder, 0, purpose);
+        return try_open(folder, Known::default(), purpose);
     }
-    let witnessed = found.count().max(Some(known).filter(|&known| known > 0));
+    let witnessed = found
+        .count()
+        .max(Some(known.commit).filter(|&known| known > 0));
     let keep_log = |folder: &mut Folder| {
         if found == Witness::Missing {
             folder.witness_damage()?;
@@ -73,8 +83,10 @@ fn try_open(folder: &mut Folder, known: u64, purpose: Purpose) -> Verdict<(Log, 
     if found != Witness::Saw(commit) {
         write_again(&log)?;
     }
+    let is_own = known.has_written && known.commit == commit;
+    let is_in_doubt = !is_own && may_have_finished(&log, &contents, witnessed);
     let mut settle = || {
-        if may_have_finished(&log, &contents, witnessed) && folder.copy_of_log()?.is_none() {
+        if is_in_doubt && folder.copy_of_log()?.is_none() {
             let copy = keep_log(folder)?;
             log_loss(format!(
                 "the last commit to {} is not whole, as after a power cut or on a full disk, and \
@@ -92,15 +104,16 @@ fn try_open(folder: &mut Folder, known: u64, purpose: Purpose) -> Verdict<(Log, 
         }
     };
     settle().or_else(|error| (purpose == Purpose::Reading).then_some(()).ok_or(error))?;
+    // In the plain layout, a file ceased to be a draft before its commit.
+    let is_last = contents.layout == Layout::Plain || witnessed == Some(commit) && !is_in_doubt;
     // New files avoid the names of old ones, so only space is at stake.
-    let _ = large::tidy(folder, &contents);
+    let _ = large::tidy(folder, &contents, is_last);
     Ok(Ok((log, contents)))
 }
 
 pub(super) fn examine(log: &Log, marker: Marker, witnessed: Option<u64>) -> Verdict<Contents> {
-    let is_work = |message: &Message| matches!(message.kind, Kind::Batch(_));
     let is_unused = match witnessed {
-        Some(commits) => commits == 0 && !log.messages.iter().any(is_work),
+        Some(commits) => commits == 0 && !log.messages.iter().any(Message::is_work),
         None => log.size == 0 && marker != Marker::Says(Layout::Checked),
     };
     let contents = match Contents::latest(log, witnessed.unwrap_or(0))? {
@@ -134,8 +147,14 @@ pub(super) fn examine(log: &Log, marker: Marker, witnessed: Option<u64>) -> Verd
         Some(reached) if commit < reached => Err(format!(
             "its file {LOG:?} has only {commit} of its {reached} commits whole"
         )),
-        _ if unfinished.iter().filter(|it| is_work(it)).count() > 1
-            || unfinished.iter().any(|it| it.summary > Some(commit + 1)) =>
+        _ if unfinished
+            .iter()
+            .filter(|it| matches!(it.kind, Kind::Batch(_)))
+            .count()
+            > 1
+            || unfinished
+                .iter()
+                .any(|it| it.summary.max(it.begins) > Some(commit + 1)) =>
         {
             Err(format!(
                 "its file {LOG:?} cannot be read past commit {commit}"

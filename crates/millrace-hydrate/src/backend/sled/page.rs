@@ -10,6 +10,7 @@ const COMMITS_KEY: &[u8] = b"\xffcommits";
 pub(super) enum Item {
     Entry(String, Entry),
     Summary(Summary),
+    Beginning,
     Commits(u64),
 }
 
@@ -36,11 +37,6 @@ pub(super) struct Leaf {
     pub(super) items: Vec<(Vec<u8>, Item)>,
 }
 
-pub(super) enum Node {
-    Leaf(Leaf),
-    Index,
-}
-
 pub(super) enum Link {
     Set(Vec<u8>, Item),
     Remove(Vec<u8>),
@@ -51,24 +47,25 @@ pub(super) enum Link {
 pub(super) struct Body<'a>(pub(super) &'a [u8], pub(super) Option<u64>);
 
 impl Body<'_> {
-    pub(super) fn node(&self) -> Option<Node> {
+    /// `None` for a page of the index too, which says nothing that the leaves do not.
+    pub(super) fn leaf(&self) -> Option<Leaf> {
         let mut rest = Cursor(self.0);
         let (next, _merging_child) = (rest.varint()?, rest.varint()?);
         let (is_merging, prefix) = (rest.u8()? != 0, rest.u8()?.into());
         let (low, high) = (rest.string()?.to_vec(), rest.string()?.to_vec());
         let bounds = Bounds { low, high, prefix };
         if rest.u8()? != 0 {
-            return Some(Node::Index);
+            return None;
         }
         let keys = (0..rest.varint()?).map(|_| bounds.key(rest.string()?));
         let keys = keys.collect::<Option<Vec<_>>>()?.into_iter();
         let items = keys.map(|key| self.item(&key, &mut rest).map(|item| (key, item)));
-        Some(Node::Leaf(Leaf {
+        Some(Leaf {
             items: items.collect::<Option<_>>()?,
             bounds,
             next,
             is_merging,
-        }))
+        })
     }
 
     /// Without its leaf's bounds, only what names its own key can be read.
@@ -101,7 +98,8 @@ impl Body<'_> {
             Some(Item::Entry(key, Entry { place, ..entry }))
         };
         match (key, bytes) {
-            (SUMMARY_KEY, _) => Summary::parse(bytes).map(Item::Summary),
+            (SUMMARY_KEY, _) => (Summary::parse(bytes).map(Item::Summary))
+                .or_else(|| Summary::begun_by(bytes).map(|_| Item::Beginning)),
             (COMMITS_KEY, _) => Cursor(bytes).u64().map(Item::Commits),
             (_, [0, value @ ..]) => plain(value, place(value)),
             (_, [1, name @ ..]) => {

@@ -11,7 +11,7 @@ use super::contents::Index;
 use super::entry::{Entry, FileName, Place};
 use super::large;
 use super::log::{Kind, Log, Message};
-use super::page::{Body, Bounds, Item, Leaf, Link, Node};
+use super::page::{Body, Bounds, Item, Leaf, Link};
 
 #[derive(Default)]
 pub(super) struct Remains {
@@ -100,8 +100,8 @@ impl Seen {
 impl Replay {
     fn apply(&mut self, message: &Message, body: &Body) {
         match message.kind {
-            Kind::Node => match body.node() {
-                Some(Node::Leaf(leaf)) => self.replace(message.page, leaf),
+            Kind::Node => match body.leaf() {
+                Some(leaf) => self.replace(message.page, leaf),
                 _ => drop(self.bounds.remove(&message.page)),
             },
             Kind::Link => match body.link(self.bounds.get(&message.page)) {
@@ -140,6 +140,7 @@ impl Replay {
 
     fn set(&mut self, tree_key: Vec<u8>, item: Item) {
         let commit = match item {
+            Item::Beginning => return,
             Item::Commits(commit) => commit,
             Item::Summary(summary) => summary.commit,
             Item::Entry(key, entry) => {

@@ -5,11 +5,13 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
+use super::entry::Entry;
 use super::import::Import;
+use super::large::{self, DRAFT, LARGE};
 use super::log::Log;
 use super::remains::Remains;
-use super::{SledBackend, draft, large, opening};
-use crate::backend::folder::{Lock, Marker, Witness, no_store, unusable};
+use super::{SledBackend, draft, opening};
+use crate::backend::folder::{KEPT, Lock, Marker, Witness, names_in, no_store, unusable};
 use crate::error::{Result, StorageError, StorageErrorKind as Kind};
 use crate::{Address, Key, Record};
 
@@ -75,7 +77,8 @@ impl SledBackend {
                 },
             );
         }
-        Import::into_vacant(to, |import| {
+        Import::into_vacant(to, |mut import| {
+            let mut lost = BTreeMap::new();
             for (done, (path, entry)) in remains.index.iter().enumerate() {
                 progress(done, remains.index.len());
                 match draft::read(&log, entry) {
@@ -83,9 +86,18 @@ impl SledBackend {
                         import.copy(path, &value)?;
                         report.count(path, value);
                     }
-                    Ok(Err(lost)) => report.lose(path, lost),
-                    Err(error) => report.lose(path, format!("it cannot be read: {error}")),
+                    Ok(Err(cause)) => drop(lost.insert(&**path, cause.to_string())),
+                    Err(error) => drop(lost.insert(path, format!("it cannot be read: {error}"))),
                 }
+            }
+            let mut spares = spares(from, &lost).map_err(failed)?;
+            for (path, mut cause) in lost {
+                if let Some((_, value)) = spares.remove(path) {
+                    import.copy(path, &value)?;
+                    report.count(path, value);
+                    cause += ". It has a value from another time instead";
+                }
+                report.lose(path, cause);
             }
             for &name in &remains.nameless {
                 let record = fs::read(large::path_of(from, name, false)).map(Record::from_bytes);
@@ -98,9 +110,8 @@ impl SledBackend {
                     report.nameless.push(address);
                 }
             }
-            Ok(())
-        })?;
-        Ok(report)
+            Ok((import, report))
+        })
     }
 }
 
@@ -141,6 +152,40 @@ fn survey(log: &Log, marker: Marker) -> io::Result<(Remains, Option<String>)> {
         }
         Err(damage) => (Remains::gather(log, witnessed.unwrap_or(0))?, Some(damage)),
     })
+}
+
+/// The newest intact value, with its commit, that any file has for each of the `lost` keys. A copy
+/// of a folder in use has files from after its log, in place of those that the log points to.
+fn spares(
+    folder: &Path,
+    lost: &BTreeMap<&str, String>,
+) -> io::Result<BTreeMap<String, (u64, Vec<u8>)>> {
+    let mut spares = BTreeMap::<_, (u64, _)>::new();
+    for folder in [LARGE, KEPT]
+        .map(|name| folder.join(name))
+        .iter()
+        .filter(|_| !lost.is_empty())
+    {
+        for name in names_in(folder)?
+            .iter()
+            .filter(|name| !name.ends_with(DRAFT))
+        {
+            let bytes = fs::read(folder.join(name)).unwrap_or_default();
+            for (found, _) in Entry::find_all(&bytes) {
+                let commit = found.entry.commit;
+                if let Some(value) = found.value
+                    && lost.contains_key(found.key)
+                    && found.is_intact()
+                    && spares
+                        .get(found.key)
+                        .is_none_or(|(other, _)| *other < commit)
+                {
+                    spares.insert(found.key.to_owned(), (commit, value.to_vec()));
+                }
+            }
+        }
+    }
+    Ok(spares)
 }
 
 fn check_apart(from: &Path, to: &Path) -> Result<()> {

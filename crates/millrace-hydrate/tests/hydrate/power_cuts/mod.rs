@@ -24,12 +24,15 @@ const STORE: &str = "app/store";
 const RECORDS: usize = 48;
 
 /// The records that a commit sets or removes: enough for sled to split and merge pages and reuse
-/// segments, and for large values to share files, which are then compacted.
+/// segments, and for large values to share files, which are then compacted. Some commits
+/// have one change, which takes no batch.
 fn edits(commit: usize) -> impl Iterator<Item = (usize, Option<String>)> {
     let mut random = Rng::with_seed(commit as u64);
     (0..RECORDS).filter_map(move |id| {
         let size = match (id, commit % 12) {
+            (0, 3..=5) => 3_900,
             (0, _) => 10,
+            (_, 3..=5 | 10) => return None,
             (1..12, 2) => 5_000,
             (1..12, _) if random.usize(..6) == 0 => random.usize(4_200..20_000),
             (12.., 7) => return Some((id, None)),
@@ -80,6 +83,31 @@ fn be_the_app(root: &Path, commits: usize) {
     }
 }
 
+/// Runs the calling test as the app.
+fn trace_the_app(root: &Path, options: &[String]) -> String {
+    let output = tempfile::NamedTempFile::new().unwrap();
+    let mut strace = Command::new("strace");
+    strace.args([
+        "-f",
+        "-qq",
+        "-xx",
+        "-s",
+        "2000000",
+        "--status=successful,failed",
+    ]);
+    strace.args(options).arg("-o").arg(output.path());
+    strace.arg(std::env::current_exe().unwrap());
+    strace.arg(std::thread::current().name().unwrap());
+    strace.args(["--exact", "--include-ignored", "--nocapture"]);
+    let ran = strace.env(ROOT, root).output().expect("install strace");
+    assert!(
+        ran.status.success(),
+        "{}",
+        String::from_utf8_lossy(&ran.stderr)
+    );
+    std::fs::read_to_string(output).unwrap()
+}
+
 struct Recording {
     start: Disk,
     steps: Vec<Step>,
@@ -95,7 +123,7 @@ impl Recording {
             be_the_app(Path::new(&root), commits);
             return None;
         }
-        let (root, output) = (scratch(), tempfile::NamedTempFile::new().unwrap());
+        let root = scratch();
         let others = start.map_or(0, |start| {
             write_over(&root.path().join(STORE), &files(&start));
             Storage::open(root.path().join(STORE))
@@ -105,34 +133,9 @@ impl Recording {
                 .len()
         });
         let start = Disk::holding(&files(root.path()));
-        let mut strace = Command::new("strace");
-        strace.args([
-            "-f",
-            "-qq",
-            "-xx",
-            "-s",
-            "2000000",
-            "--status=successful,failed",
-        ]);
-        strace.args(faults.iter().map(|fault| format!("--inject={fault}")));
-        strace
-            .arg(format!("--trace={}", trace::CALLS))
-            .arg("-o")
-            .arg(output.path());
-        strace
-            .arg(std::env::current_exe().unwrap())
-            .arg(std::thread::current().name().unwrap());
-        strace
-            .args(["--exact", "--include-ignored", "--nocapture"])
-            .env(ROOT, root.path());
-        let ran = strace.output().expect("install strace");
-        assert!(
-            ran.status.success(),
-            "{}",
-            String::from_utf8_lossy(&ran.stderr)
-        );
-
-        let trace = std::fs::read_to_string(output).unwrap();
+        let mut options = Vec::from_iter(faults.iter().map(|fault| format!("--inject={fault}")));
+        options.push(format!("--trace={}", trace::CALLS));
+        let trace = trace_the_app(root.path(), &options);
         let steps = trace::parse(&trace, root.path(), start.clone());
         let mut end = start.clone();
         let worked = steps
@@ -268,4 +271,19 @@ fn the_power_cuts_notice_when_any_sync_of_a_commit_is_taken_out() {
         }
     }
     assert_eq!(synced, ["large/2-0.new", "large", "db"]);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_file_system_that_cannot_sync_folders_is_accepted() {
+    if let Some(root) = std::env::var_os(ROOT) {
+        return be_the_app(Path::new(&root), 2);
+    }
+    let root = scratch();
+    let store = root.path().join(STORE);
+    let paths = [&store, &store.join("large")].map(|it| format!("--trace-path={}", it.display()));
+    let faults = ["--trace=fsync", "--inject=fsync:error=EINVAL"].map(str::to_owned);
+    assert!(trace_the_app(root.path(), &[paths, faults].concat()).contains("EINVAL"));
+    let found = Storage::open(store).unwrap().get(slot(1)).unwrap();
+    assert_eq!(found, state_after(2).remove(&1));
 }
