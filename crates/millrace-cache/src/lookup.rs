@@ -33,10 +33,16 @@ where
                 Place::Memory(entry) => return Some(entry),
                 Place::Disk(number, born, reading) => (number, born, reading),
             };
-            let read = reading.get_or_init(|| self.read(key, number)).await;
-            let Read::Value { value, bytes } = read else {
+            let read = reading.get_or_init(|| self.read(key, number));
+            let has_value = |read: &&Read<V>| matches!(read, Read::Value { .. });
+            let read = self.pace.wait_for(read, has_value).await;
+            let Some(Read::Value { value, bytes }) = read else {
                 // Unless the record was replaced meanwhile, this is a miss.
-                match self.change(|layers| layers.is_listed(key, number)) {
+                let is_a_miss = self.change(|layers| {
+                    layers.counts.disk_errors += u64::from(read.is_none());
+                    layers.is_listed(key, number)
+                });
+                match is_a_miss {
                     true => return None,
                     false => continue,
                 }
@@ -60,15 +66,11 @@ where
         let Some(records) = self.records.get() else {
             return Read::Nothing;
         };
-        // A record that is not read may well be sound, so it stays.
         let record = match records.get(number).await {
-            Some(Ok(record)) => record,
-            Some(Err(error)) => {
+            Ok(record) => record,
+            // The record may well be sound, so it stays.
+            Err(error) => {
                 self.report(1, "could not be read", error);
-                return Read::Nothing;
-            }
-            None => {
-                self.change(|layers| layers.counts.disk_errors += 1);
                 return Read::Nothing;
             }
         };

@@ -15,7 +15,7 @@ use millrace_hydrate::StorageError;
 
 use crate::bounded::Limits;
 use crate::clock::Moment;
-use crate::disk::Records;
+use crate::disk::{Pace, Records};
 use crate::key::{Key, Keys};
 use crate::layers::{Arrival, Entry, Layers};
 use crate::metrics::Metrics;
@@ -29,6 +29,7 @@ pub(crate) struct Shared<K, V, E> {
     has_equal_hashes: AtomicBool,
     weigher: Option<Weigher<K, V>>,
     pub(crate) records: OnceLock<Arc<Records<K, V>>>,
+    pub(crate) pace: Pace,
     metrics_changed: Trigger,
 }
 
@@ -54,6 +55,7 @@ where
             has_equal_hashes: AtomicBool::new(false),
             weigher,
             records: OnceLock::new(),
+            pace: Pace::default(),
             metrics_changed: Trigger::default(),
         })
     }

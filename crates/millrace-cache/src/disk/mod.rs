@@ -5,6 +5,7 @@ mod pace;
 mod records;
 
 pub(crate) use index::{Index, Read, Reading};
+pub(crate) use pace::Pace;
 pub(crate) use records::{Records, Sealed, UNREADABLE};
 
 /// Where in a storage a cache keeps its entries, and how much of it they may take.

@@ -32,10 +32,11 @@ struct Silence {
 
 impl Pace {
     /// `None` if the disk is too slow.
-    pub(crate) async fn wait_for<T, E>(
+    pub(crate) async fn wait_for<T>(
         &self,
-        read: impl Future<Output = Result<T, E>>,
-    ) -> Option<Result<T, E>> {
+        read: impl Future<Output = T>,
+        is_answer: impl Fn(&T) -> bool,
+    ) -> Option<T> {
         let began = Moment::now();
         let mut caller = Caller(Some(self), began);
         let glance = self.lock().as_mut().and_then(|it| it.glance_at(began));
@@ -44,7 +45,8 @@ impl Pace {
             None => Some(read.await),
         };
         caller.0 = None;
-        self.lock().take_if(|_| matches!(result, Some(Ok(_))));
+        self.lock()
+            .take_if(|_| result.as_ref().is_some_and(is_answer));
         result
     }
 

@@ -11,7 +11,6 @@ use millrace_hydrate::{Record, Storage, StorageError};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
-use super::pace::Pace;
 use crate::clock::Moment;
 
 /// The version of [`Stored`], which is each record's version to the storage.
@@ -33,7 +32,6 @@ struct Stored<K, V> {
 
 pub(crate) struct Records<K, V> {
     pub(super) store: Expendable,
-    pace: Pace,
     version: u32,
     next_number: AtomicU64,
     /// Pointers, so that a cache with no disk needs no serde.
@@ -70,7 +68,6 @@ where
     ) -> Result<Self> {
         Ok(Self {
             store: Expendable::open(storage, &format!("{NAME_PREFIX}{name}"), FORMAT, on_loss)?,
-            pace: Pace::default(),
             version,
             next_number: AtomicU64::new(1),
             // A key with a skipped field would come back as another key, and be served for that one.
@@ -121,9 +118,8 @@ impl<K: Clone + Eq, V: Clone> Records<K, V> {
         (self.seal)(&self.store, number, &stored).map(|record| Sealed { number, record })
     }
 
-    /// `None` if the disk is too slow to wait for.
-    pub(crate) async fn get(&self, number: u64) -> Option<Result<Option<Record>>> {
-        self.pace.wait_for(self.store.get(number)).await
+    pub(crate) async fn get(&self, number: u64) -> Result<Option<Record>> {
+        self.store.get(number).await
     }
 
     /// `None` if something else has put another entry under the number.

@@ -12,6 +12,7 @@ use std::time::Duration;
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use millrace_cache::{Cache, Disk};
+use millrace_core::Source;
 use millrace_hydrate::{MemoryBackend, Storage};
 use millrace_test::{ms, secs};
 use tokio::task::JoinHandle;
@@ -118,7 +119,8 @@ impl App {
         };
         let mut model = self.model();
         if let Ok(value) = answer {
-            let is_current = is_outdated || (value >= floor && !model.outdated.contains(&value));
+            let is_of_its_time = number < model.cleared_at || !model.outdated.contains(&value);
+            let is_current = is_outdated || (value >= floor && is_of_its_time);
             model.require(is_current, "nothing from before a clear is served after it");
             let is_fresh = began < model.born[&value] + LIFE;
             model.require(is_fresh, "nothing expired is served");
@@ -159,9 +161,15 @@ impl App {
     async fn check_contents(&self, backend: &MemoryBackend) {
         backend.delay_reads(Duration::ZERO);
         for key in 0..KEYS {
-            // This outlasts a read that began while the disk was slow, which may be a miss.
-            self.cache.last_known(&key).await;
-            let found = self.cache.last_known(&key).await.map(|known| known.value);
+            // A read that began while the disk was slow may be shared, and be a counted miss.
+            let found = loop {
+                let errors = self.cache.metrics().get().disk_errors;
+                let found = self.cache.last_known(&key).await.map(|known| known.value);
+                if self.cache.metrics().get().disk_errors == errors {
+                    break found;
+                }
+                sleep(secs(1)).await;
+            };
             let mut model = self.model();
             let is_as_modelled = found == model.held[key];
             model.require(is_as_modelled, "a key holds its latest current value");

@@ -54,6 +54,17 @@ async fn callers_that_keep_giving_up_get_to_their_fetch() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_patient_callers_read_does_not_hold_up_those_who_share_it() {
+    let backend = MemoryBackend::new();
+    let cache = stocked(&simulated(&backend)).await;
+    backend.delay_reads(secs(20));
+    let patient = ask(&cache, 1, std::future::pending()).await;
+    assert!(timeout(secs(2), cache.get(&1)).await.is_err());
+    assert_eq!(timeout(secs(2), cache.get(&1)).await, Ok(None));
+    assert_eq!(patient.await.unwrap(), ok("stored"));
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_disk_that_answers_again_is_waited_for_again() {
     let backend = MemoryBackend::new();
     let cache = stocked(&simulated(&backend)).await;

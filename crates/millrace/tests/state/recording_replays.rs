@@ -1,10 +1,10 @@
 //! A recording replays to the live state, and each event as itself or as an error.
 
 use std::fmt::Debug;
-use std::sync::Barrier;
+use std::sync::{Arc, Barrier};
 
 use millrace::prelude::*;
-use millrace::{Entry, EventInfo, Recorder, Recording, SourceInfo, StepKind, Value};
+use millrace::{EventInfo, Recorder, Recording, SourceInfo, StepKind, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -48,13 +48,41 @@ fn an_action_that_was_overtaken_replays_second_and_what_its_middleware_sent_is_l
     assert_eq!(events_of(&recorder), Ok(store.get()));
 }
 
-/// Stands for a thread that is preempted between telling of an event and handing it over.
-struct Preempts;
+/// Holds the sender of event 1 between the recorder and the bloc, until the barrier is passed twice.
+struct Detains(Recorder, Arc<Barrier>);
 
-impl Observer for Preempts {
-    fn on_event(&self, _: &SourceInfo, _: &EventInfo, _: Value<'_>) {
-        std::thread::yield_now();
+impl Observer for Detains {
+    fn on_event(&self, source: &SourceInfo, event: &EventInfo, value: Value<'_>) {
+        self.0.on_event(source, event, value);
+        if value.downcast_ref() == Some(&1_u32) {
+            (0..2).for_each(|_| _ = self.1.wait());
+        }
     }
+
+    fn on_start(&self, source: &SourceInfo, event: &EventInfo) {
+        self.0.on_start(source, event);
+    }
+}
+
+#[tokio::test]
+async fn an_event_that_was_overtaken_on_its_way_to_a_bloc_replays_second() {
+    let (recorder, barrier) = (
+        Recorder::new().replayable::<u32>(),
+        Arc::new(Barrier::new(2)),
+    );
+    let _guard = millrace::observe_thread(Detains(recorder.clone(), barrier.clone()));
+    let bloc = Append.start(Vec::new()).named("it");
+    std::thread::scope(|threads| {
+        threads.spawn(|| bloc.add(1));
+        barrier.wait();
+        bloc.add(2);
+        barrier.wait();
+    });
+    bloc.drain().await;
+    assert_eq!(
+        (bloc.get(), events_of(&recorder)),
+        (vec![2, 1], Ok(vec![2, 1]))
+    );
 }
 
 struct Append;
@@ -82,20 +110,17 @@ async fn the_events_of_many_threads_replay_in_the_order_that_a_store_or_a_bloc_t
             }
         });
     };
-    let scope = Scope::new();
-    scope.observe(Preempts);
-    scope.add(Entry::source(|_| Ok(list::<u32>()))).unwrap();
-    let bloc = Entry::source(|_| Ok(Append.start(Vec::new()).named("it")));
-    scope.add(bloc).unwrap();
-
     let (recorder, guard) = start(Recorder::new().replayable::<u32>());
-    let store: Store<Vec<u32>, u32> = scope.get().unwrap();
+    let store = list().middleware(|_, number, next| {
+        std::thread::yield_now();
+        next.run(number);
+    });
     send_from_threads(&|number| store.dispatch(number));
     assert_eq!(events_of(&recorder), Ok(store.get()));
     drop(guard);
 
     let (recorder, _guard) = start(Recorder::new().replayable::<u32>());
-    let bloc: BlocHandle<Append> = scope.get().unwrap();
+    let bloc = Append.start(Vec::new()).named("it");
     send_from_threads(&|number| bloc.add(number));
     bloc.drain().await;
     assert_eq!(bloc.get().len(), 320);
