@@ -175,15 +175,16 @@ fn three_processes_count_to_3000_through_cuts_and_restarts() {
         let command = command.env(URL, url(proxy.port)).stdout(Stdio::piped());
         Host(command.spawn().unwrap())
     });
-    let total = |server: &Server| server.host().get::<i64>("count").unwrap().unwrap_or(0);
+    let reader = server.host();
+    let total = || reader.get::<i64>("count").unwrap().unwrap_or(0);
     for at in [500, 1200, 2000] {
-        wait_until(|| total(&server) >= at);
+        wait_until(|| total() >= at);
         server.start();
     }
     for Host(process) in &mut hosts {
         let mut lines = BufReader::new(process.stdout.as_mut().unwrap()).lines();
         assert!(lines.any(|line| line.unwrap() == "ended at 3000"));
     }
-    assert_eq!(total(&server), 3000);
+    assert_eq!(total(), 3000);
     assert!(cuts.load(Relaxed) > 100);
 }
