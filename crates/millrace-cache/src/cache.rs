@@ -61,8 +61,8 @@ where
     /// The fresh value from memory, or else from disk, or else from a fetch.
     ///
     /// If the key is being fetched already, this waits for that fetch and does not call `fetch`.
-    /// But one that has outlasted the cache's [`patience`](CacheBuilder::patience) is not relied on.
-    /// A wait has no time limit but the one that you put around it, or inside the fetch.
+    /// But one that has outlasted the cache's [`patience`](crate::CacheBuilder::patience) is not
+    /// relied on. A wait has no time limit but the one that you put around it, or inside the fetch.
     ///
     /// # Errors
     ///
