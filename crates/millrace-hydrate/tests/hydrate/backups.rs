@@ -1,12 +1,12 @@
 use std::fs;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use millrace_core::{Source, batch};
+use millrace_core::batch;
 use millrace_hydrate::StorageErrorKind as Kind;
 use millrace_hydrate::{Address, CopyReason, Hydrate, Record, SledBackend, Slot, Storage};
 use millrace_state::Cubit;
 
-use crate::folders::{files, read, scratch, store, store_with};
+use crate::stores::{files, read, scratch, store, store_with};
 use crate::support::*;
 
 #[test]
@@ -50,7 +50,7 @@ fn a_backup_of_a_busy_app_tears_no_batch() {
     let slots = || (0..40).map(|id| Slot::new("count").id(id));
     let write = |count: usize| {
         let value = (count, "x".repeat(count % 2 * 5_000));
-        batch(|| slots().for_each(|slot| drop(storage.put(slot, &value).unwrap())));
+        batch(|| slots().for_each(|slot| _ = storage.put(slot, &value).unwrap()));
         storage.flush_blocking().unwrap();
     };
     write(0);

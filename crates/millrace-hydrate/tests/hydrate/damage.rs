@@ -8,7 +8,7 @@ use millrace_core::batch;
 use millrace_hydrate::StorageErrorKind as Kind;
 use millrace_hydrate::{Record, SledBackend, Storage};
 
-use crate::folders::{Files, files, holds, scratch, write_over};
+use crate::stores::{Files, files, holds, scratch, write_over};
 use crate::support::*;
 
 type State = BTreeMap<String, String>;
@@ -28,12 +28,16 @@ fn edits(commit: usize) -> Vec<(String, Option<usize>)> {
         return vec![("note 3".to_owned(), Some(60))];
     }
     let notes = (0..40).filter(|id| commit == 1 || id % 7 == commit % 7);
-    let notes = notes.map(|id| (format!("note {id}"), ((id + commit) % 5 != 0).then_some(60)));
+    let notes = notes.map(|id| (format!("note {id}"), ((id + commit) % 5 > 0).then_some(60)));
     let pages = (0..6).filter(|id| commit % 4 == 2 || commit == 11 && *id == 0);
     let mut edits: Vec<_> = notes.collect();
     edits.extend(pages.map(|id| (format!("page {id}"), (commit != 11).then_some(4_200))));
     edits.extend((commit % 2 == 1).then(|| ("novel".to_owned(), Some(9_000))));
-    edits.extend((commit % 3 == 0).then(|| ("long".repeat(100), Some(60))));
+    edits.extend(
+        commit
+            .is_multiple_of(3)
+            .then(|| ("long".repeat(100), Some(60))),
+    );
     edits
 }
 

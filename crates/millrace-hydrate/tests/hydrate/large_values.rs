@@ -9,7 +9,7 @@ use millrace_hydrate::extend::Expendable;
 use millrace_hydrate::{Address, Hydrate, Key, Slot, Storage};
 use millrace_state::Cubit;
 
-use crate::folders::{files, holds, scratch, store_with};
+use crate::stores::{files, holds, scratch, store_with};
 use crate::support::*;
 
 fn page(id: usize) -> String {
@@ -18,7 +18,7 @@ fn page(id: usize) -> String {
 
 fn store_pages(folder: &Path, count: usize) -> Storage {
     let storage = manual().open(folder).unwrap();
-    (0..count).for_each(|id| drop(storage.put(Slot::new("page").id(id), &page(id))));
+    (0..count).for_each(|id| _ = storage.put(Slot::new("page").id(id), &page(id)).unwrap());
     storage.flush_blocking().unwrap();
     storage
 }
@@ -65,7 +65,11 @@ fn damage_to_a_shared_file_costs_one_record_and_the_file_is_never_deleted() {
             found => assert_eq!(found.unwrap(), Some(page(id))),
         }
     }
-    (0..10).for_each(|id| drop(storage.put(Slot::new("page").id(id), &String::new())));
+    (0..10).for_each(|id| {
+        _ = storage
+            .put(Slot::new("page").id(id), &String::new())
+            .unwrap()
+    });
     storage.flush_blocking().unwrap();
     assert!(fs::read(folder.path().join("kept/1-0")).unwrap() == bytes);
 }

@@ -30,6 +30,8 @@ mod restoring;
 mod sharing;
 mod slots;
 mod stalls;
+#[cfg(feature = "sled")]
+mod stores;
 mod support;
 mod values;
 mod writing;

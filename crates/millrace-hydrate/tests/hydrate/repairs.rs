@@ -4,10 +4,11 @@ use std::fs;
 use std::path::Path;
 
 use millrace_hydrate::StorageErrorKind as Kind;
-use millrace_hydrate::{Address, Key, SledBackend, Slot, Storage};
+use millrace_hydrate::extend::Import;
+use millrace_hydrate::{Address, Key, Record, SledBackend, Slot, Storage};
 use tempfile::tempdir;
 
-use crate::folders::{copy_of, files, fixture, holds, read, scratch, store, store_with};
+use crate::stores::{copy_of, files, fixture, holds, read, scratch, store, store_with};
 use crate::support::*;
 
 fn large(text: &str) -> String {
@@ -148,6 +149,22 @@ fn a_flipped_bit_in_a_store_of_the_first_format_spares_the_other_records() {
             .unwrap(),
         addresses
     );
+}
+
+#[test]
+fn an_import_that_is_killed_leaves_the_store_as_it_was() {
+    for (folder, text) in [
+        (scratch(), None),
+        (store_with("kept"), Some("kept".to_owned())),
+    ] {
+        let mut import = Import::begin(folder.path()).unwrap();
+        let record = Record::from_json(1, &format!("{:?}", large("imported")));
+        import.put(&Address::current("text"), &record).unwrap();
+        let killed = copy_of(folder.path());
+        assert!(holds(&files(killed.path()), "imported"));
+        assert_eq!(read(&killed, "text"), text);
+        assert!(!holds(&files(killed.path()), "imported"));
+    }
 }
 
 #[test]

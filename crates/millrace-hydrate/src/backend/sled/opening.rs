@@ -10,7 +10,7 @@ use super::contents::Contents;
 use super::database::{moved, wait_for_release};
 use super::draft::{self, Draft, reads_back};
 use super::large;
-use super::log::{BLOBS, Kind, Log, Message, SEGMENT};
+use super::log::{BLOBS, Kind, Log, SEGMENT};
 use super::remains::Remains;
 use crate::backend::folder::{
     Folder, LOG, Layout, Marker, WITNESS, Witness, names_in, sync_folder, unusable,
@@ -112,63 +112,54 @@ fn try_open(folder: &mut Folder, known: Known, purpose: Purpose) -> Verdict<(Log
 }
 
 pub(super) fn examine(log: &Log, marker: Marker, witnessed: Option<u64>) -> Verdict<Contents> {
-    let is_unused = match witnessed {
-        Some(commits) => commits == 0 && !log.messages.iter().any(Message::is_work),
-        None => log.size == 0 && marker != Marker::Says(Layout::Checked),
+    let damaged = |cause: &str| Ok(Err(format!("its file {LOG:?} {cause}")));
+    let shortfall = |cause: &str| {
+        damaged(if log.size == 0 {
+            "is missing or empty"
+        } else {
+            cause
+        })
     };
-    let contents = match Contents::latest(log, witnessed.unwrap_or(0))? {
-        Some(contents) => contents,
-        None if is_unused && log.messages.iter().all(|it| it.summary.unwrap_or(0) == 0) => {
-            Contents::empty()
-        }
-        None if log.size == 0 => return Ok(Err(format!("its file {LOG:?} is missing or empty"))),
-        None => return Ok(Err(format!("a part of its file {LOG:?} cannot be read"))),
+    // The witness is written before the marker says that there is a log with summaries.
+    let needs_summary = witnessed.is_none() && marker == Marker::Says(Layout::Checked);
+    let is_unused = match witnessed {
+        Some(0) => !(log.messages.iter()).any(|it| it.is_work() || it.summary > Some(0)),
+        Some(_) => false,
+        None => log.size == 0,
+    };
+    let latest = Contents::latest(log, witnessed.unwrap_or(0))?;
+    let contents = latest.or_else(|| is_unused.then(Contents::empty));
+    let is_enough =
+        |it: &Contents| !needs_summary || it.layout == Layout::Checked || it.summary.commit > 0;
+    let Some(contents) = contents.filter(is_enough) else {
+        return shortfall("has a part that cannot be read");
     };
     let commit = contents.summary.commit;
-    let unfinished = &log.messages[contents.cut..];
-    // A file may be one commit ahead of the log. Beside a witness, any others are from before a
-    // backup was put back.
-    let ahead = || -> io::Result<_> {
-        let files = large::list(log.folder())?
-            .into_iter()
-            .map(|(name, _)| name.commit);
-        Ok(files
-            .max()
-            .filter(|&newest| newest > commit + u64::from(contents.cut > 0)))
-    };
     let reached = match witnessed {
-        Some(witnessed) if witnessed > 0 || contents.cut > 0 => Some(witnessed),
-        _ => ahead()?,
+        // Any later files are from before a backup was put back.
+        Some(witnessed) if witnessed > 0 || contents.cut > 0 => witnessed,
+        _ => {
+            let files = large::list(log.folder())?.into_iter();
+            let commits = files.filter_map(|(name, is_draft)| (!is_draft).then_some(name.commit));
+            // In the plain layout, a file may be one commit ahead of the log.
+            let allowed = commit + u64::from(contents.cut > 0);
+            commits.filter(|&later| later > allowed).max().unwrap_or(0)
+        }
     };
-    Ok(match reached {
-        Some(_) if log.size == 0 && reached > Some(0) => {
-            Err(format!("its file {LOG:?} is missing or empty"))
-        }
-        Some(reached) if commit < reached => Err(format!(
-            "its file {LOG:?} has only {commit} of its {reached} commits whole"
-        )),
-        _ if unfinished
-            .iter()
-            .filter(|it| matches!(it.kind, Kind::Batch(_)))
-            .count()
-            > 1
-            || unfinished
-                .iter()
-                .any(|it| it.summary.max(it.begins) > Some(commit + 1)) =>
-        {
-            Err(format!(
-                "its file {LOG:?} cannot be read past commit {commit}"
-            ))
-        }
-        _ if witnessed.is_none()
-            && contents.layout == Layout::Plain
-            && commit == 0
-            && marker == Marker::Says(Layout::Checked) =>
-        {
-            Err(format!("its file {LOG:?} is cut short"))
-        }
-        _ => Ok(contents),
-    })
+    if commit < reached {
+        return shortfall(&format!("has only {commit} of its {reached} commits whole"));
+    }
+    // Only one commit can be unfinished.
+    let unfinished = || log.messages[contents.cut..].iter();
+    if unfinished()
+        .filter(|it| matches!(it.kind, Kind::Batch(_)))
+        .count()
+        > 1
+        || unfinished().any(|it| it.summary.max(it.begins) > Some(commit + 1))
+    {
+        return damaged(&format!("cannot be read past commit {commit}"));
+    }
+    Ok(Ok(contents))
 }
 
 /// Whether the messages after the last whole commit could be of one that was flushed, and damaged

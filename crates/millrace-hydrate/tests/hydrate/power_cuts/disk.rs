@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
-use crate::folders::Files;
+use crate::stores::Files;
 
 /// A file or a folder, whatever its name. The root is 0.
 pub(super) type Node = usize;

@@ -13,15 +13,18 @@ use std::process::Command;
 
 use fastrand::Rng;
 use millrace_core::batch;
-use millrace_hydrate::{Slot, Storage, StorageError};
+use millrace_hydrate::extend::Import;
+use millrace_hydrate::{Address, Key, Record, Storage, StorageError};
 
 use self::disk::{Disk, Luck, Step};
-use crate::folders::{Files, files, fixture, scratch, write_over};
+use crate::stores::{Files, files, fixture, scratch, write_over};
 use crate::support::*;
 
 const ROOT: &str = "MILLRACE_TEST_FOLDER";
 const STORE: &str = "app/store";
 const RECORDS: usize = 48;
+/// This commit is made by an import, between two runs of the app.
+const IMPORTED: usize = 28;
 
 /// The records that a commit sets or removes: enough for sled to split and merge pages and reuse
 /// segments, and for large values to share files, which are then compacted. Some commits
@@ -43,8 +46,8 @@ fn edits(commit: usize) -> impl Iterator<Item = (usize, Option<String>)> {
     })
 }
 
-fn slot(id: usize) -> Slot {
-    Slot::new("record").id(id)
+fn key(id: usize) -> Key {
+    Key::new("record").with_id(id)
 }
 
 fn state_after(commits: usize) -> BTreeMap<usize, String> {
@@ -59,11 +62,21 @@ fn stage(storage: &Storage, commit: usize) {
     batch(|| {
         for (id, text) in edits(commit) {
             match text {
-                Some(text) => drop(storage.put(slot(id), &text).unwrap()),
-                None => storage.remove(millrace_hydrate::Key::new("record").with_id(id)),
+                Some(text) => _ = storage.put(key(id), &text).unwrap(),
+                None => storage.remove(key(id)),
             }
         }
     });
+}
+
+fn import(store: &Path, commit: usize) -> Result<(), StorageError> {
+    let mut import = Import::begin(store)?;
+    import.clear();
+    for (id, text) in state_after(commit) {
+        let record = Record::from_json(1, &format!("{text:?}"));
+        import.put(&Address::current(key(id)), &record)?;
+    }
+    import.finish()
 }
 
 fn be_the_app(root: &Path, commits: usize) {
@@ -72,13 +85,20 @@ fn be_the_app(root: &Path, commits: usize) {
             .find_map(|_| attempt().ok())
             .expect("it keeps failing")
     }
+    let say = |commit| {
+        let line = format!("flushed {commit}\n");
+        std::io::stdout().write_all(line.as_bytes()).unwrap();
+    };
     for first in (1..=commits).step_by(9) {
+        if first == IMPORTED {
+            import(&root.join(STORE), first).unwrap();
+            say(first);
+        }
         let storage = insist(|| manual().open(root.join(STORE)));
-        for commit in first..=commits.min(first + 8) {
+        for commit in (first..=commits.min(first + 8)).filter(|&it| it != IMPORTED) {
             stage(&storage, commit);
             insist(|| storage.flush_blocking());
-            let line = format!("flushed {commit}\n");
-            std::io::stdout().write_all(line.as_bytes()).unwrap();
+            say(commit);
         }
     }
 }
@@ -163,7 +183,7 @@ impl Recording {
         let read = |storage: &Storage| -> Result<_, StorageError> {
             let mut state = BTreeMap::<_, String>::new();
             for id in 0..RECORDS {
-                state.extend(storage.get(slot(id))?.map(|text| (id, text)));
+                state.extend(storage.get(key(id))?.map(|text| (id, text)));
             }
             let number = |text: &String| text.split(' ').next()?.parse().ok();
             let commit = state.get(&0).and_then(number).unwrap_or(0);
@@ -284,6 +304,6 @@ fn a_file_system_that_cannot_sync_folders_is_accepted() {
     let paths = [&store, &store.join("large")].map(|it| format!("--trace-path={}", it.display()));
     let faults = ["--trace=fsync", "--inject=fsync:error=EINVAL"].map(str::to_owned);
     assert!(trace_the_app(root.path(), &[paths, faults].concat()).contains("EINVAL"));
-    let found = Storage::open(store).unwrap().get(slot(1)).unwrap();
+    let found = Storage::open(store).unwrap().get(key(1)).unwrap();
     assert_eq!(found, state_after(2).remove(&1));
 }
