@@ -73,6 +73,11 @@ pub fn run(suite: &mut Suite) {
             hand_written(runtime),
         ];
         suite.compare(&format!("sequential events, {name}"), 0.9, ROUNDS, sides);
+        let sides = vec![
+            ours(runtime, |_| sequential().lane("saves"), Pace::Burst),
+            hand_written(runtime),
+        ];
+        suite.compare(&format!("sequential events with a lane key, {name}"), 1.0, ROUNDS, sides);
     }
     let sides = vec![
         ours(single, |_| concurrent(), Pace::Burst),

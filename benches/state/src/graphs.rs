@@ -212,7 +212,7 @@ pub fn run(suite: &mut Suite) {
         4,
         alien,
         "alien-signals",
-        1.5
+        1.2
     );
     compare!(
         "graph: chain of 50",

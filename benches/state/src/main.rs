@@ -1,7 +1,9 @@
 //! The state layer beside its peers. Every case checks that each side did the work.
 
+mod contention;
 mod events;
 mod graphs;
+mod lateness;
 mod memory;
 mod scaling;
 mod writes;
@@ -21,6 +23,8 @@ fn main() -> ExitCode {
     let mut suite = Suite::from_args();
     writes::run(&mut suite);
     events::run(&mut suite);
+    lateness::run(&mut suite);
+    contention::run(&mut suite);
     graphs::run(&mut suite);
     memory::run(&mut suite);
     scaling::run(&mut suite);

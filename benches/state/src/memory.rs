@@ -1,11 +1,13 @@
-//! The heap that an idle bloc keeps, after it has handled an event.
+//! The heap that an idle bloc keeps, and what a burst leaves behind.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::Arc;
 
 use bench_harness::Suite;
 use millrace::prelude::*;
 use rok_ui_bloc::Concurrency;
+use tokio::sync::Semaphore;
 
 use crate::current_thread;
 use crate::events::{Ours, Theirs};
@@ -55,6 +57,60 @@ fn bytes_each<T>(make: impl AsyncFn() -> T) -> f64 {
 }
 
 pub fn run(suite: &mut Suite) {
+    idle_blocs(suite);
+    let mut after = |case: &str, burst: fn(u64) -> isize| {
+        let case = format!("heap left by a burst of {case}");
+        if suite.wants(&case) {
+            let (large, small) = (burst(500_000) as f64, burst(5000) as f64);
+            println!("  {case}: {large:.0} bytes of 500,000, {small:.0} bytes of 5,000");
+            suite.judge(&case, large / small, 2.0);
+        }
+    };
+    after("states", left_by_states);
+    after("events", left_by_events);
+}
+
+/// On a thread of its own, so that the thread's queues count too.
+fn left_by_states(states: u64) -> isize {
+    let burst = move || {
+        let before = LIVE_BYTES.get();
+        let (import, rows) = (Cubit::new(false), Cubit::new(0));
+        rows.listen(|_| ()).detach();
+        let _importing = import.listen(move |_| (1..=states).for_each(|n| rows.emit(n)));
+        import.emit(true);
+        LIVE_BYTES.get() - before
+    };
+    std::thread::spawn(burst).join().unwrap()
+}
+
+/// All wait at once, each in a lane of its own, and the last never ends.
+fn left_by_events(events: u64) -> isize {
+    current_thread().block_on(async {
+        let (cubit, gate) = (Cubit::new(0), Arc::new(Semaphore::new(0)));
+        let before = LIVE_BYTES.get();
+        for lane in 0..=events {
+            let gate = gate.clone();
+            cubit.run(sequential().lane(lane), move |cubit| async move {
+                if lane == events {
+                    gate.close();
+                    std::future::pending::<()>().await;
+                }
+                let _closed = gate.acquire().await;
+                cubit.update(|ended| *ended += 1);
+                Ok(())
+            });
+        }
+        while cubit.get() < events {
+            tokio::task::yield_now().await;
+        }
+        tokio::task::yield_now().await;
+        let left = LIVE_BYTES.get() - before;
+        cubit.close();
+        left
+    })
+}
+
+fn idle_blocs(suite: &mut Suite) {
     if !suite.wants(CASE) {
         return;
     }

@@ -3,7 +3,7 @@
 use std::sync::Barrier;
 use std::time::Duration;
 
-use bench_harness::{Contender, Suite, measure, time};
+use bench_harness::{Contender, Suite, time};
 use millrace::prelude::*;
 
 use crate::events::Ours;
@@ -40,15 +40,11 @@ pub fn run(suite: &mut Suite) {
     let cubits = two_threads(WRITES, || our_emits(1, WRITES));
     suite.compare("two threads on unrelated cubits", 1.2, ROUNDS, cubits);
 
-    // No limit: all graphs share one lock, and this shows what that costs at worst.
-    const GRAPHS: &str = "two threads on unrelated graphs";
-    if suite.wants(GRAPHS) {
-        let changes = || {
-            let mut change = our_diamond();
-            move || (1..=5000).for_each(&mut change)
-        };
-        measure(GRAPHS, ROUNDS, two_threads(5000, changes));
-    }
+    let changes = || {
+        // Each thread makes its own.
+        || (1..=5000).for_each(our_diamond())
+    };
+    suite.compare("two threads on unrelated graphs", 1.2, ROUNDS, two_threads(5000, changes));
 }
 
 fn burst(

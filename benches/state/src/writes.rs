@@ -4,13 +4,21 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use bench_harness::{Contender, Suite};
+use bench_harness::{Contender, Suite, measure};
 use millrace::prelude::*;
+
+use bench_state_app as app;
 
 use crate::{ROUNDS, current_thread};
 
 pub fn run(suite: &mut Suite) {
-    suite.compare("emit to 1 listener", 0.9, ROUNDS, emits(1, 20_000));
+    suite.compare("emit to 1 listener", 0.8, ROUNDS, emits(1, 20_000));
+    suite.compare("emit to 1 listener, from an app's crate", 0.8, ROUNDS, from_an_app(|n| n));
+    // No limit: a state of the app's own type is shared, so that its code never runs under a lock.
+    let case = "emit to 1 listener, of a struct";
+    if suite.wants(case) {
+        measure(case, ROUNDS, from_an_app(app::Progress::at));
+    }
     suite.compare("emit to 100 listeners", 0.6, ROUNDS, emits(100, 1000));
     suite.compare("store dispatch", 0.33, ROUNDS, dispatches());
 }
@@ -46,6 +54,19 @@ fn emits(listeners: usize, emits: u64) -> Vec<Contender<'static>> {
         Contender::new("millrace", emits as usize, our_emits(listeners, emits)),
         Contender::new("rok-ui-bloc", emits as usize, theirs),
     ]
+}
+
+/// Each emit is a call into another crate, which has other sources too. So nothing is inlined into
+/// the loop, and what the compiler inlines into the call is left to it.
+fn from_an_app<S: app::Numbered>(state: fn(u64) -> S) -> Vec<Contender<'static>> {
+    const EMITS: u64 = 20_000;
+    let side = |name, (emit, last): app::Emitting<S>| {
+        Contender::new(name, EMITS as usize, move || {
+            (1..=EMITS).for_each(|n| emit(state(n)));
+            assert_eq!(last.swap(0, Relaxed), EMITS);
+        })
+    };
+    vec![side("millrace", S::ours()), side("rok-ui-bloc", S::theirs())]
 }
 
 /// Both stores have one subscriber. The peer's runs on a task, so it gets the faster runtime.

@@ -1,4 +1,4 @@
-//! What went wrong, as observers and tickets see it.
+//! What went wrong, and how work ended, as observers and tickets see it.
 
 use std::any::Any;
 use std::error::Error;
@@ -21,7 +21,7 @@ pub enum FailureKind {
     Panicked,
     /// A handler ran past its transformer's timeout.
     TimedOut,
-    /// A write, effect or event came after the source closed.
+    /// A write, effect or event came after the source closed, or work was lost with it.
     Closed,
     /// An event or an effect did not fit in its queue.
     QueueFull,
@@ -61,6 +61,15 @@ impl Failure {
         Self { kind, error }
     }
 
+    /// Like [`new`](Self::new), but an error that is a failure already stays what it is.
+    #[doc(hidden)]
+    pub fn unless_one(kind: FailureKind, error: BoxError) -> Self {
+        match error.downcast() {
+            Ok(failure) => *failure,
+            Err(error) => Self::new(kind, error),
+        }
+    }
+
     #[doc(hidden)]
     pub fn panicked(who: impl fmt::Display, payload: &(dyn Any + Send)) -> Self {
         let message = format!("{who} panicked: {}", panic_message(payload));
@@ -98,11 +107,76 @@ impl PartialEq for Failure {
 
 impl Error for Failure {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
-        self.error.source()
+        match self.kind {
+            // The rest are our own messages, with nothing behind them.
+            FailureKind::Handler | FailureKind::Reported => Some(&**self.error),
+            _ => self.error.source(),
+        }
     }
 }
 
-pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> &str {
+/// How an event's work ended.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The handler finished.
+    Done,
+    /// The handler returned an error, panicked or timed out.
+    Failed(Failure),
+    /// Its transformer turned it away, or middleware swallowed it. It never ran.
+    Dropped,
+    /// It was stopped, before or after it started: by a later event, by its ticket, or because its
+    /// source closed or its runtime shut down.
+    Cancelled,
+    /// It arrived after its source had closed or begun to drain.
+    Closed,
+    /// It arrived when its source's queue, or its lane, was full.
+    Refused,
+}
+
+impl Outcome {
+    /// Whether the handler finished without an error.
+    pub fn is_done(&self) -> bool {
+        matches!(self, Self::Done)
+    }
+
+    /// For `?`: `ticket.await.into_result()?`.
+    ///
+    /// # Errors
+    ///
+    /// The outcome itself, unless it is [`Done`](Self::Done).
+    pub fn into_result(self) -> Result<(), Self> {
+        match self {
+            Self::Done => Ok(()),
+            other => Err(other),
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Done => "the event was handled",
+            Self::Failed(failure) => return fmt::Display::fmt(failure, f),
+            Self::Dropped => "the event was dropped by its transformer",
+            Self::Cancelled => "the event was cancelled",
+            Self::Closed => "the event came after its source had closed",
+            Self::Refused => "the event was refused, as its queue was full",
+        })
+    }
+}
+
+impl Error for Outcome {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        match self {
+            Self::Failed(failure) => failure.source(),
+            _ => None,
+        }
+    }
+}
+
+/// The text that was given to `panic!`.
+pub fn panic_message(payload: &(dyn Any + Send)) -> &str {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     text.or_else(|| payload.downcast_ref::<&str>().copied())
         .unwrap_or("(the panic had no message)")

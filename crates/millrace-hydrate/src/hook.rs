@@ -162,10 +162,6 @@ impl<S: State> WriteHook<S> for Hook<S> {
         }
     }
 
-    fn stores(&self) -> bool {
-        true
-    }
-
     fn written(&self) {
         if !self.is_noted.load(Relaxed) && !self.records() && !self.is_own_restore() {
             self.writer.note(self.key(), self);

@@ -1,12 +1,15 @@
 //! A state that is changed by handling events.
 
 use std::fmt::{self, Debug};
+use std::hash::Hash;
 use std::mem::{Discriminant, discriminant};
+use std::panic::Location;
 use std::sync::{Arc, OnceLock, Weak};
 
 use millrace_core::extend::{Lanes, StateCell, Worker};
 use millrace_core::{
-    Failure, HandlerResult, Outcome, SourceKind, State, Ticket, Transformer, concurrent,
+    Computed, Failure, HandlerResult, LaneLoad, Outcome, SourceKind, State, Ticket, Transformer,
+    concurrent,
 };
 
 use crate::emitter::Emitter;
@@ -85,7 +88,9 @@ pub trait Bloc: Sized + Send + Sync + 'static {
     }
 }
 
-struct Handling<B: Bloc>(Arc<(B, Emitter<B::State>)>);
+type Started<B> = (B, Emitter<<B as Bloc>::State>);
+
+struct Handling<B: Bloc>(Arc<Started<B>>);
 
 impl<B: Bloc> Clone for Handling<B> {
     fn clone(&self) -> Self {
@@ -131,7 +136,7 @@ impl<B: Bloc> BlocHandle<B> {
     pub fn cyclic(state: B::State, make: impl FnOnce(WeakBloc<B>) -> B) -> Self {
         let lanes = Arc::new(OnceLock::new());
         let bloc = make(WeakBloc(lanes.clone())).start(state);
-        lanes.get_or_init(|| Arc::downgrade(&bloc.lanes));
+        lanes.get_or_init(|| Arc::downgrade(&bloc.lanes.worker().0));
         bloc
     }
 
@@ -153,6 +158,16 @@ impl<B: Bloc> BlocHandle<B> {
         self.lanes.send(event, transformer)
     }
 
+    /// Like [`send`](Self::send), but first waits until the event's [lane](Transformer::capacity)
+    /// and the [queue](Self::queue_capacity) have room, so that nothing is refused or dropped for it.
+    ///
+    /// If the future is dropped while it waits, the event is never queued.
+    #[track_caller]
+    pub fn send_when_room(&self, event: B::Event) -> impl Future<Output = Ticket> + Send {
+        let transformer = self.bloc().transformer(&event);
+        (self.lanes).send_when_room(event, transformer, Location::caller())
+    }
+
     /// Like [`add`](Self::add), but hands the event back if it cannot be queued.
     #[track_caller]
     pub fn try_add(&self, event: B::Event) -> Result<(), AddError<B::Event>> {
@@ -172,6 +187,19 @@ impl<B: Bloc> BlocHandle<B> {
         self
     }
 
+    /// A source of how many events are running and waiting, in all lanes together. It is brought up
+    /// to date whenever the bloc has had a turn on its runtime.
+    #[track_caller]
+    pub fn work_load(&self) -> Computed<LaneLoad> {
+        self.lanes.work_load()
+    }
+
+    /// Like [`work_load`](Self::work_load), for the lane that has [this key](Transformer::lane).
+    #[track_caller]
+    pub fn lane_load(&self, key: impl Hash + Eq + Send + Sync + 'static) -> Computed<LaneLoad> {
+        self.lanes.lane_load(key)
+    }
+
     /// The value that was started, with its dependencies.
     #[inline]
     pub fn bloc(&self) -> &B {
@@ -180,7 +208,7 @@ impl<B: Bloc> BlocHandle<B> {
 
     /// A handle for adding events that does not keep the bloc open.
     pub fn downgrade(&self) -> WeakBloc<B> {
-        WeakBloc(Arc::new(Arc::downgrade(&self.lanes).into()))
+        WeakBloc(Arc::new(Arc::downgrade(&self.lanes.worker().0).into()))
     }
 }
 
@@ -192,17 +220,21 @@ fn add<B: Bloc>(lanes: &BlocLanes<B>, event: B::Event) {
 }
 
 /// Adds events to a bloc without keeping it open. See [`BlocHandle::cyclic`].
-pub struct WeakBloc<B: Bloc>(Arc<OnceLock<Weak<BlocLanes<B>>>>);
+pub struct WeakBloc<B: Bloc>(Arc<OnceLock<Weak<Started<B>>>>);
 
 impl<B: Bloc> WeakBloc<B> {
     /// Like [`BlocHandle::add`]. Returns whether the bloc exists: it does not before it has started
-    /// or after its last handle has dropped.
+    /// or after its last handle has dropped, unless it is still draining.
     #[track_caller]
     pub fn add(&self, event: B::Event) -> bool {
-        let Some(lanes) = self.0.get().and_then(Weak::upgrade) else {
+        let started = self.0.get().and_then(Weak::upgrade);
+        let Some(started) = started.filter(|it| it.1.cell.is_held()) else {
             return false;
         };
-        add(&lanes, event);
+        add(
+            &Lanes::of(&started.1.cell, Handling(started.clone())),
+            event,
+        );
         true
     }
 }
@@ -223,7 +255,7 @@ impl<B: Bloc> Debug for WeakBloc<B> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum AddError<E> {
-    /// The queue was full.
+    /// The queue, or the event's lane, was full.
     Full(E),
     /// The bloc had closed or begun to drain.
     Closed(E),
@@ -241,7 +273,7 @@ impl<E> AddError<E> {
 impl<E> fmt::Display for AddError<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Full(_) => "the bloc's queue is full: try later, or raise `queue_capacity`",
+            Self::Full(_) => "the bloc's queue or the event's lane is full: use `send_when_room`, or raise the capacity",
             Self::Closed(_) => "the bloc has closed, and takes no more events",
         })
     }

@@ -29,12 +29,13 @@
 #[cfg(feature = "cache")]
 pub use millrace_cache as cache;
 pub use millrace_core::{
-    Admission, BoxError, Closing, Computed, Entry, EventId, EventInfo, Failure, FailureKind,
-    Family, FamilyKey, HandlerResult, LaneLoad, Latest, Member, Observer, ObserverGuard, Origin,
-    Outcome, QUEUE_CAPACITY, Run, Scope, ScopeError, Source, SourceId, SourceInfo, SourceKind,
-    State, StateCell, States, Subscription, Ticket, TracingObserver, Tracker, TransformStream,
-    Transformed, Transformer, Value, WeakScope, Writable, autorun, batch, concurrent, droppable,
-    must_finish, observe_process, observe_thread, offload, restartable, sequential, untracked,
+    Admission, BACKLOG, BoxError, Closing, Computed, Draining, Entry, EventId, EventInfo, Failure,
+    FailureKind, Family, FamilyKey, HandlerResult, LaneLoad, Latest, Member, Observer,
+    ObserverGuard, Origin, Outcome, Overflow, Pace, Paced, QUEUE_CAPACITY, Run, Scope, ScopeError,
+    SharedLimit, Source, SourceId, SourceInfo, SourceKind, State, StateCell, States, Subscription,
+    Ticket, TracingObserver, Tracker, TransformStream, Transformed, Transformer, Unfinished, Value,
+    WeakScope, Writable, autorun, batch, concurrent, droppable, must_finish, observe_process,
+    observe_thread, offload, restartable, sequential, untracked,
 };
 #[cfg(feature = "hydrate")]
 pub use millrace_hydrate as hydrate;
@@ -81,7 +82,7 @@ pub mod ui {
 /// What most programs need: `use millrace::prelude::*;`.
 pub mod prelude {
     pub use millrace_core::{
-        Computed, Family, HandlerResult, Observer, Outcome, Run, Scope, Source, Subscription,
+        Computed, Family, HandlerResult, Observer, Outcome, Pace, Run, Scope, Source, Subscription,
         Ticket, TransformStream, Transformer, Writable, autorun, batch, concurrent, droppable,
         must_finish, offload, restartable, sequential, untracked,
     };

@@ -1,25 +1,35 @@
 //! Handing a cell's states and effects to its listeners: in order, one thread at a time, unlocked.
 //!
-//! The first writer to find nobody delivering takes the roster and delivers until the queue is
-//! empty. Writers that come meanwhile only add to the queue.
+//! The first writer to find nobody delivering takes the roster, and delivers until the queue is
+//! empty or another [takes its turn](super::turns). So once every write has returned, every state
+//! has been heard. Reactions and trackers go before each round.
 
 use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::close::Stage;
 use super::listeners::{Callback, Roster};
+use super::turns::Turn;
 use super::{Inner, Shared};
-use crate::agenda::{self, Deliver};
-use crate::held::Held;
+use crate::agenda::{self, Cause, Deliver};
+use crate::failure::{Failure, catch};
+use crate::held::{Held, State};
 use crate::observer::{EventInfo, Value};
-use crate::source::State;
-use crate::sync::Guard;
+use crate::sync::{Guard, NOBODY, thread_token};
 
-pub(super) enum Notice<S> {
+/// The queue keeps room for this many after a burst.
+const KEPT_CAPACITY: usize = 32;
+
+pub(super) struct Notice<S> {
+    pub(super) cause: Cause,
+    pub(super) what: What<S>,
+}
+
+pub(super) enum What<S> {
     Change(Change<S>),
     Effect {
         effect: Box<dyn Any + Send>,
-        generation: u32,
         /// How observers see it; absent once they have.
         show: Option<fn(&dyn Any) -> Value<'_>>,
     },
@@ -28,10 +38,18 @@ pub(super) enum Notice<S> {
 }
 
 pub(super) struct Change<S> {
-    pub(super) state: Held<S>,
+    pub(super) state: Next<S>,
     pub(super) revision: u64,
-    pub(super) generation: u32,
     pub(super) extras: Option<Box<Extras<S>>>,
+}
+
+/// Makes an edit again, on a copy of the state as it was before.
+pub type Replay<S> = Box<dyn FnOnce(&mut S) + Send>;
+
+pub(super) enum Next<S> {
+    Whole(Held<S>),
+    /// While the queue held a whole collection, each edit in place would have to copy it.
+    Replayed(Replay<S>),
 }
 
 /// What only observers and collections need.
@@ -44,44 +62,65 @@ pub(super) struct Extras<S> {
 impl<S: State> Deliver for Shared<S> {
     fn deliver(&self) {
         let mut inner = self.inner.lock();
-        if !inner.delivering {
-            let roster = inner.begin_delivery();
-            self.finish_delivery(inner, roster);
+        inner.scheduled_by = NOBODY;
+        if inner.deliverer != NOBODY && agenda::must_react() {
+            drop(inner);
+            agenda::react();
+            inner = self.inner.lock();
         }
+        if inner.deliverer != NOBODY {
+            match self.await_turn(inner) {
+                Some(turn) => inner = turn,
+                None => return,
+            }
+        }
+        let roster = inner.begin_delivery();
+        self.finish_delivery(inner, roster);
     }
 }
 
 impl<S: State> Inner<S> {
     #[inline]
     fn begin_delivery(&mut self) -> Box<Roster<S>> {
-        self.delivering = true;
+        self.deliverer = thread_token();
         self.roster.take().unwrap_or_default()
+    }
+
+    /// Queues what the write that the agenda has noted gave rise to.
+    #[inline]
+    pub(super) fn push_notice(&mut self, what: What<S>) {
+        let cause = agenda::cause_of_write();
+        self.circling += usize::from(cause.is_circling());
+        self.notices.push_back(Notice { cause, what });
     }
 }
 
 impl<S: State> Shared<S> {
     /// Sees that the queue is delivered: by whoever is at it, or when this thread's hold ends.
-    pub(super) fn schedule_delivery(self: &Arc<Self>, inner: &Inner<S>) {
-        if !inner.delivering {
+    pub(super) fn schedule_delivery(self: &Arc<Self>, inner: &mut Inner<S>) {
+        let me = thread_token();
+        let is_seen_to = inner.deliverer == me || inner.scheduled_by == me;
+        if !is_seen_to && (inner.deliverer == NOBODY || inner.is_crowded()) {
+            inner.scheduled_by = me;
             agenda::defer_delivery(self.clone());
         }
     }
 
     /// Delivers the current state, which nothing is ahead of and only listeners need, unqueued.
     #[inline(always)]
-    pub(super) fn deliver_current(&self, mut inner: Guard<'_, Inner<S>>) {
-        let (state, revision) = (inner.current().clone(), inner.revision);
+    pub(super) fn deliver_current(&self, mut inner: Guard<'_, Inner<S>>, copy: Option<Held<S>>) {
+        let (state, revision) = (copy.unwrap_or_else(|| inner.state.get()), inner.revision);
         let mut roster = inner.begin_delivery();
         drop(inner);
-        agenda::begin_callbacks(agenda::generation());
+        agenda::begin_callbacks(agenda::cause_of_write());
         self.state_round(&mut roster, &state, revision, None);
-        self.info.contain("a state's destructor", || drop(state));
+        self.info.discard("a state's destructor", state);
 
         let mut inner = self.inner.lock();
-        let is_quiet = inner.notices.is_empty() && inner.removals.is_empty() && !inner.closed;
-        if is_quiet && inner.roster.is_none() && !roster.has_gaps() {
+        let is_quiet = inner.notices.is_empty() && inner.removals.is_empty();
+        if is_quiet && inner.stage == Stage::Open && inner.roster.is_none() && !roster.has_gaps() {
             inner.roster = Some(roster);
-            inner.delivering = false;
+            inner.deliverer = NOBODY;
         } else {
             self.finish_delivery(inner, roster);
         }
@@ -96,54 +135,106 @@ impl<S: State> Shared<S> {
             if !inner.removals.is_empty() {
                 drop(inner);
                 self.apply_removals(&mut roster);
-            } else if let Some(notice) = inner.notices.pop_front() {
-                drop(inner);
-                match notice {
-                    Notice::Change(change) => self.change_round(&mut roster, change),
-                    Notice::Effect {
-                        effect,
-                        generation,
-                        show,
-                    } => {
-                        agenda::begin_callbacks(generation);
-                        if let Some(value) = show.map(|show| show(&*effect)) {
-                            let info = &self.info;
-                            info.tell(|observer| {
-                                observer.on_effect(info, value.shown_to(observer))
-                            });
-                        }
-                        self.effect_round(&mut roster, effect);
+            } else if let Some(author) = inner.notices.front().map(|next| next.cause.thread) {
+                let has_room = match inner.next_turn(author) {
+                    Turn::Deliver(has_room) => has_room,
+                    Turn::HandOver(heir) => {
+                        (inner.deliverer, inner.roster) = (NOBODY, Some(roster));
+                        drop(inner);
+                        return heir.unpark();
                     }
-                    Notice::Closed => self.info.tell(|observer| observer.on_close(&self.info)),
-                }
+                };
+                let notice = inner.notices.pop_front().expect("it was just seen");
+                inner.taken += 1;
+                inner.circling -= usize::from(notice.cause.is_circling());
+                drop(inner);
+                has_room.inspect(|writer| writer.unpark());
+                self.notice_round(&mut roster, notice);
             } else {
-                break;
+                return self.end_delivery(inner, roster);
             }
             inner = self.inner.lock();
         }
-        inner.delivering = false;
-        // With the state away, an edit that began before the close has one more change to publish.
-        if inner.closed && inner.value.is_some() {
-            drop(inner);
-            self.info
-                .contain("a listener's destructor", || drop(roster));
+    }
+
+    fn end_delivery(&self, mut inner: Guard<'_, Inner<S>>, mut roster: Box<Roster<S>>) {
+        (inner.deliverer, inner.can_replay) = (NOBODY, false);
+        inner.notices.shrink_to(KEPT_CAPACITY);
+        let (crowd, last, ending) = (inner.crowd.take(), roster.last.take(), inner.ending);
+        let mut leaving = Vec::new();
+        if inner.stage == Stage::Ended {
+            leaving = roster.listeners;
         } else {
             roster.close_gaps();
             inner.roster = Some(roster);
         }
+        drop(inner);
+        crowd.into_iter().for_each(|crowd| crowd.disperse());
+        self.info.discard("a state's destructor", last);
+        for callback in leaving.into_iter().filter_map(|listener| listener.callback) {
+            match callback {
+                Callback::AtEnd(ended) => self.info.contain("a listener", || ended(ending)),
+                callback => self.info.discard("a listener's destructor", callback),
+            }
+        }
     }
 
-    fn change_round(&self, roster: &mut Roster<S>, change: Change<S>) {
-        agenda::begin_callbacks(change.generation);
-        let mut note = None;
-        if let Some(extras) = &change.extras {
-            let old = extras.old.as_ref().map_or(Value::HIDDEN, Value::of_state);
-            let new = Value::of_state(&change.state);
-            self.info.tell_change(extras.cause.as_ref(), old, new);
-            note = extras.note.as_deref();
+    fn notice_round(&self, roster: &mut Roster<S>, Notice { cause, what }: Notice<S>) {
+        let info = &self.info;
+        agenda::begin_callbacks(cause);
+        match what {
+            What::Change(change) => self.change_round(roster, change, cause),
+            What::Effect { effect, show } => {
+                if let Some(value) = show.map(|show| show(&*effect)) {
+                    info.tell(|observer| observer.on_effect(info, value.shown_to(observer)));
+                }
+                react_before_round(roster, cause);
+                self.effect_round(roster, effect);
+            }
+            What::Closed => info.tell(|observer| observer.on_close(info)),
         }
-        self.state_round(roster, &change.state, change.revision, note);
-        self.info.contain("a state's destructor", || drop(change));
+    }
+
+    fn change_round(&self, roster: &mut Roster<S>, change: Change<S>, cause: Cause) {
+        let extras = change.extras;
+        let mut note = extras.as_ref().and_then(|extras| extras.note.as_deref());
+        let state = match change.state {
+            Next::Whole(state) => {
+                self.info
+                    .discard("a state's destructor", roster.last.take());
+                Some(state)
+            }
+            Next::Replayed(edit) => self.replay(roster.last.take(), edit),
+        };
+        let is_exact = state.is_some();
+        let state = state.unwrap_or_else(|| {
+            note = None;
+            self.lock_to_read().state.get()
+        });
+        if let Some(extras) = &extras {
+            let old = extras.old.as_ref().map_or(Value::HIDDEN, Value::of_state);
+            (self.info).tell_change(extras.cause.as_ref(), old, Value::of_state(&state));
+        }
+        react_before_round(roster, cause);
+        self.state_round(roster, &state, change.revision, note);
+        self.info.discard("a state's destructor", extras);
+        match is_exact {
+            true => roster.last = Some(state),
+            false => self.info.discard("a state's destructor", state),
+        }
+    }
+
+    /// `None` if an item's `Clone` or `Drop` has panicked, now or in an earlier replay.
+    fn replay(&self, last: Option<Held<S>>, edit: Replay<S>) -> Option<Held<S>> {
+        let replayed = catch(|| {
+            let mut state = last?;
+            edit(state.make_mut());
+            Some(state)
+        });
+        let report = |payload: Box<dyn Any + Send>| {
+            (self.info).report(&Failure::panicked("copying the state", &*payload));
+        };
+        replayed.map_err(report).ok()?
     }
 
     #[inline(always)]
@@ -174,7 +265,7 @@ impl<S: State> Shared<S> {
             }
         });
         if is_heard {
-            self.info.contain("an effect's destructor", || drop(effect));
+            self.info.discard("an effect's destructor", effect);
         } else {
             self.keep_unheard(effect);
         }
@@ -203,10 +294,15 @@ impl<S: State> Shared<S> {
             let removals = std::mem::take(&mut inner.removals);
             drop(inner);
             for id in removals {
-                let removed = roster.remove(id);
-                self.info
-                    .contain("a listener's destructor", || drop(removed));
+                (self.info).discard("a listener's destructor", roster.remove(id));
             }
         }
+    }
+}
+
+fn react_before_round<S>(roster: &Roster<S>, cause: Cause) {
+    if agenda::must_react() && !roster.is_empty() {
+        agenda::react();
+        agenda::begin_callbacks(cause);
     }
 }

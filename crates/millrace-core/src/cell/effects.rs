@@ -5,13 +5,12 @@ use std::collections::VecDeque;
 use std::fmt::Debug;
 use std::panic::Location;
 
-use super::deliver::Notice;
+use super::deliver::{Notice, What};
 use super::{Inner, Shared, StateCell};
-use crate::agenda;
+use crate::agenda::{self, Cause};
 use crate::failure::{Failure, FailureKind};
-use crate::inspect::is_in_past;
+use crate::held::State;
 use crate::observer::Value;
-use crate::source::State;
 
 const UNHEARD_LIMIT: usize = 1024;
 
@@ -19,29 +18,29 @@ impl<S: State> StateCell<S> {
     #[track_caller]
     pub(crate) fn push_effect<E: Debug + Send + 'static>(&self, effect: E) {
         let _hold = agenda::hold();
-        let (shared, generation) = (&self.shared, agenda::generation());
-        if is_in_past() || (generation > 1 && self.is_looping(Location::caller())) {
+        let shared = &self.shared;
+        if !self.admit_write(Location::caller()) {
             return;
         }
         let mut inner = shared.inner.lock();
-        if inner.closed {
+        if !shared.takes_writes(&inner) {
             drop(inner);
-            return shared.report_closed("an effect", Location::caller());
+            return shared
+                .info
+                .report_after_close("an effect", Location::caller());
         }
-        inner.notices.push_back(Notice::Effect {
+        inner.push_notice(What::Effect {
             effect: Box::new(effect),
-            generation,
             show: Some(|effect| effect.downcast_ref::<E>().map_or(Value::HIDDEN, Value::of)),
         });
-        shared.schedule_delivery(&inner);
+        shared.schedule_delivery(&mut inner);
     }
 }
 
 fn retry<S>(effect: Box<dyn Any + Send>) -> Notice<S> {
-    Notice::Effect {
-        effect,
-        generation: agenda::generation(),
-        show: None,
+    Notice {
+        cause: Cause::NONE,
+        what: What::Effect { effect, show: None },
     }
 }
 
@@ -68,7 +67,7 @@ impl<S: State> Shared<S> {
         if inner.roster.as_ref().is_some_and(|added| added.hears(kind)) {
             // A listener arrived during the round. Older effects that it asked for go first.
             let is_retry =
-                |notice: &&Notice<S>| matches!(notice, Notice::Effect { show: None, .. });
+                |notice: &&Notice<S>| matches!(notice.what, What::Effect { show: None, .. });
             let older = inner.notices.iter().take_while(is_retry).count();
             return inner.notices.insert(older, retry(effect));
         }
@@ -76,7 +75,7 @@ impl<S: State> Shared<S> {
         if inner.unheard_effects.len() > UNHEARD_LIMIT {
             let oldest = inner.unheard_effects.pop_front();
             drop(inner);
-            self.info.contain("an effect's destructor", || drop(oldest));
+            self.info.discard("an effect's destructor", oldest);
             let message = format!(
                 "{UNHEARD_LIMIT} effects are waiting for a listener, so the oldest was dropped. \
                  Call `on_effect` with the type that is being sent."

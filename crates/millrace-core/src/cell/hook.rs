@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::StateCell;
-use crate::source::State;
+use super::close::Stage;
+use crate::held::State;
 
 /// Follows a cell's writes on the writing thread, before each returns.
 ///
@@ -13,11 +14,6 @@ use crate::source::State;
 pub trait WriteHook<S>: Send + Sync + 'static {
     /// A write is about to be made inside a [`batch`](crate::batch).
     fn joining_batch(&self) {}
-
-    /// Whether it stores the state, so that an event that is never handled is a loss.
-    fn stores(&self) -> bool {
-        false
-    }
 
     /// A state was published.
     fn written(&self) {}
@@ -30,7 +26,7 @@ pub trait WriteHook<S>: Send + Sync + 'static {
     /// `state` was published as `revision`. Calls from two threads may come out of order.
     fn record(&self, revision: u64, state: &Arc<S>) {}
 
-    /// The cell closed, holding `last`. Called once.
+    /// The cell has closed and takes no more writes, holding `last`. Called once.
     fn closed(&self, last: Arc<S>) {}
 }
 
@@ -45,8 +41,8 @@ impl<S: State> StateCell<S> {
     pub fn attach(&self, hook: Arc<dyn WriteHook<S>>) -> (Arc<S>, u64) {
         let records = hook.records();
         let mut inner = self.shared.lock_to_read();
-        let (state, revision) = (inner.current().clone().into_arc(), inner.revision);
-        if inner.closed {
+        let (state, revision) = (inner.state.get().into_arc(), inner.revision);
+        if inner.stage == Stage::Ended {
             drop(inner);
             hook.closed(state.clone());
         } else {

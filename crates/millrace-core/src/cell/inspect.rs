@@ -1,11 +1,9 @@
 //! A cell as the inspector sees it.
 
 use super::{Shared, StateCell};
-use crate::held::Held;
-use crate::inspect::Keep;
-use crate::inspect::live::{Live, LiveSource};
-use crate::inspect::past::Past;
-use crate::source::State;
+use crate::held::{Held, State};
+use crate::inspect::{Keep, Past};
+use crate::live::{Live, LiveSource};
 
 impl<S: State> StateCell<S> {
     #[inline]
@@ -16,7 +14,7 @@ impl<S: State> StateCell<S> {
 
 impl<S: State> Live for Shared<S> {
     fn describe(&self) -> LiveSource {
-        let state = self.inner.lock().value.clone();
+        let state = self.inner.lock().state.get_unless_away();
         LiveSource {
             info: self.info.clone(),
             state: state.as_ref().map(Keep::keep),

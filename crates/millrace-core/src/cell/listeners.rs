@@ -4,12 +4,12 @@ use std::any::{Any, TypeId};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::close::{Ending, Stage};
 use super::{Shared, StateCell};
 use crate::agenda;
-use crate::held::Held;
-use crate::inspect::is_in_past;
-use crate::source::State;
+use crate::held::{Held, State};
 use crate::subscription::{Subscription, Unsubscribe};
+use crate::sync::NOBODY;
 
 type Note<'a> = Option<&'a (dyn Any + Send)>;
 type OnState<S> = Box<dyn FnMut(&Held<S>, Note<'_>) + Send>;
@@ -19,8 +19,8 @@ type OnEffect = Box<dyn FnMut(&dyn Any) + Send>;
 pub(crate) enum Callback<S> {
     State(OnState<S>),
     Effect(Box<(TypeId, OnEffect)>),
-    /// Never called: it is dropped when the cell closes.
-    UntilClose(Box<dyn Send>),
+    /// Called once the cell has closed and its last state has been heard.
+    AtEnd(Box<dyn FnOnce(Ending) + Send>),
 }
 
 impl<S> Callback<S> {
@@ -51,7 +51,10 @@ impl<S> Callback<S> {
                 };
                 Self::Effect(Box::new((kind, Box::new(owning))))
             }
-            Self::UntilClose(guard) => Self::UntilClose(Box::new((guard, part))),
+            Self::AtEnd(ended) => Self::AtEnd(Box::new(move |ending| {
+                ended(ending);
+                drop(part);
+            })),
         }
     }
 
@@ -75,6 +78,8 @@ pub(super) struct Listener<S> {
 pub(super) struct Roster<S> {
     pub(super) listeners: Vec<Listener<S>>,
     gaps: usize,
+    /// While there is a queue, the state that was delivered last.
+    pub(super) last: Option<Held<S>>,
 }
 
 impl<S> Default for Roster<S> {
@@ -83,6 +88,7 @@ impl<S> Default for Roster<S> {
         Self {
             listeners: Vec::new(),
             gaps: 0,
+            last: None,
         }
     }
 }
@@ -109,6 +115,7 @@ impl<S> Roster<S> {
     pub(super) fn close_gaps(&mut self) {
         if self.has_gaps() {
             self.listeners.retain(|entry| entry.callback.is_some());
+            self.listeners.shrink_to(2 * self.listeners.len() + 4);
             self.gaps = 0;
         }
     }
@@ -141,13 +148,13 @@ impl<S: State> StateCell<S> {
     /// Adds the listener that `make` builds from the current state. `make` runs under the lock.
     #[track_caller]
     pub(crate) fn subscribe(&self, make: impl FnOnce(Held<S>) -> Callback<S>) -> Subscription {
-        if is_in_past() {
+        if !self.is_in_present() {
             drop(make(self.read()));
             return Subscription::holding(());
         }
         let _hold = agenda::hold();
         let mut inner = self.shared.lock_to_read();
-        let callback = make(inner.current().clone());
+        let callback = make(inner.state.get());
         let has_backlog = (callback.effect_type()).is_some_and(|kind| inner.requeue_effects(kind));
         let (id, after) = (inner.next_listener, inner.revision);
         inner.next_listener += 1;
@@ -161,8 +168,8 @@ impl<S: State> StateCell<S> {
                 callback: Some(callback),
             });
         // Delivery on a closed cell ends by dropping the listeners, which ends their streams.
-        if has_backlog || inner.closed {
-            self.shared.schedule_delivery(&inner);
+        if has_backlog || inner.stage == Stage::Ended {
+            self.shared.schedule_delivery(&mut inner);
         }
         drop(inner);
         let source = Arc::downgrade(&self.shared);
@@ -178,7 +185,7 @@ impl<S: State> Unsubscribe for Shared<S> {
             roster.close_gaps();
             removed
         });
-        if removed.is_none() && inner.delivering {
+        if removed.is_none() && inner.deliverer != NOBODY {
             inner.removals.push(listener);
             self.has_removals.store(true, Ordering::Release);
         }

@@ -1,4 +1,8 @@
 //! The state cell under every primitive: its handle, and reading it.
+//!
+//! The cell's lock covers bookkeeping only, and is taken before the graph's and the mailbox's. A
+//! state goes in and out of it as a [`Held`], so not even its `Clone` or `Drop` runs under it. A
+//! reader waits only while an edit in place has the state.
 
 mod close;
 mod deliver;
@@ -7,8 +11,12 @@ mod hook;
 #[cfg(feature = "inspect")]
 mod inspect;
 mod listeners;
+mod publish;
 mod restore;
 mod runtime;
+mod stored;
+mod turns;
+mod work;
 mod write;
 
 use std::any::Any;
@@ -18,26 +26,33 @@ use std::panic::Location;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock, Weak};
 
+use close::Stage;
+pub(crate) use close::{Ending, KeepOpen, report_abandoned};
 use deliver::Notice;
+pub use deliver::Replay;
 pub use hook::WriteHook;
 pub(crate) use listeners::Callback;
 use listeners::Roster;
 pub use restore::is_restoring;
-use runtime::Home;
+pub(crate) use runtime::after;
+use stored::Stored;
+use tokio::runtime::Handle;
+pub use turns::BACKLOG;
+use turns::Crowd;
+pub(crate) use work::Work;
+pub use work::{Closing, Draining, Unfinished};
 
-use crate::claim::{self, Claim, Stuck};
 use crate::failure::{BoxError, Failure, FailureKind};
-use crate::graph::{Computed, Signal, Trigger};
-use crate::held::Held;
-use crate::info::{SourceInfo, SourceKind};
-use crate::lanes::Control;
-use crate::observer::Value;
-use crate::source::{Origin, Source, State, Writable};
-use crate::sync::{AtomicBool, AtomicUsize, Guard, Lock};
+use crate::graph::{Signal, Trigger};
+use crate::held::{Held, State};
+use crate::id::SourceId;
+use crate::observer::{SourceInfo, SourceKind, Value};
+use crate::sync::claim::{self, Stuck};
+use crate::sync::{AtomicBool, AtomicUsize, Claim, Guard, Lock, NOBODY, ThreadToken};
 
 /// One state, with its listeners, dependents and work. Each primitive is a way to write to a cell.
 ///
-/// You need it only to make a wrapper [`Writable`], by handing on the wrapped source's.
+/// You need it only to make a wrapper [`Writable`](crate::Writable), by handing on the wrapped source's.
 pub struct StateCell<S: State> {
     shared: Arc<Shared<S>>,
     owning: bool,
@@ -54,23 +69,33 @@ pub(crate) struct Shared<S: State> {
     inner: Lock<Inner<S>>,
     /// Set when a listener is removed during a round; checked before each call.
     has_removals: AtomicBool,
+    is_pinned: AtomicBool,
     info: SourceInfo,
+    /// How chains of writes know it. One that only copies a computed value is no link in them.
+    in_chains: Option<SourceId>,
     /// How to spot a state that should be dropped. A cell that changes in place has none.
     equal: Option<fn(&S, &S) -> bool>,
     owners: AtomicUsize,
-    work: OnceLock<Arc<dyn Control>>,
-    home: Lock<Home>,
+    work: OnceLock<Arc<dyn Work>>,
+    /// The runtime that it was given, or else where it was created or last worked.
+    home: Lock<Option<Handle>>,
 }
 
 struct Inner<S: State> {
-    /// Empty only while an edit in place has it.
-    value: Option<Held<S>>,
+    state: Stored<S>,
     revision: u64,
     editor: Claim,
-    closed: bool,
+    stage: Stage,
+    ending: Ending,
+    /// How many handlers that must finish are putting the end off.
+    finishing: u32,
+    /// Called once there is none, and no drain.
+    when_finished: Option<Box<dyn FnOnce() + Send>>,
     /// Set when an edit touched its own source, so that the panic is not contained.
     misused: bool,
     changes: Signal,
+    /// Whether a batch is going to look if it has put the state back.
+    awaits_batch: bool,
     /// What readers of one part depend on besides that part's trigger.
     replacements: Signal,
     hooks: Option<hook::Hooks<S>>,
@@ -78,9 +103,18 @@ struct Inner<S: State> {
     /// Boxed, so that taking it is moving one word.
     roster: Option<Box<Roster<S>>>,
     next_listener: u64,
-    delivering: bool,
+    deliverer: ThreadToken,
+    /// The last thread to put the delivery on its agenda, until one comes to it.
+    scheduled_by: ThreadToken,
     removals: Vec<u64>,
     notices: VecDeque<Notice<S>>,
+    /// How many have ever been taken from the queue.
+    taken: u64,
+    /// How many of those in it may be part of a loop.
+    circling: usize,
+    /// Whether the deliverer will have the current state to replay an edit on.
+    can_replay: bool,
+    crowd: Option<Box<Crowd>>,
     unheard_effects: VecDeque<Box<dyn Any + Send>>,
 }
 
@@ -106,29 +140,40 @@ impl<S: State> StateCell<S> {
     pub(crate) fn new(info: SourceInfo, value: Held<S>, equal: Option<fn(&S, &S) -> bool>) -> Self {
         info.set_state_type::<S>();
         let inner = Inner {
-            value: Some(value),
+            state: Stored::new(value),
             revision: 0,
             editor: Claim::default(),
-            closed: false,
+            stage: Stage::Open,
+            ending: Ending::Closed,
+            finishing: 0,
+            when_finished: None,
             misused: false,
             changes: Signal::default(),
+            awaits_batch: false,
             replacements: Signal::default(),
             hooks: None,
             roster: None,
             next_listener: 0,
-            delivering: false,
+            deliverer: NOBODY,
+            scheduled_by: NOBODY,
             removals: Vec::new(),
             notices: VecDeque::new(),
+            taken: 0,
+            circling: 0,
+            can_replay: false,
+            crowd: None,
             unheard_effects: VecDeque::new(),
         };
         let shared = Arc::new(Shared {
             inner: Lock::new(inner),
             has_removals: AtomicBool::new(false),
+            is_pinned: AtomicBool::new(false),
+            in_chains: (info.kind() != SourceKind::Computed).then(|| info.id()),
             info,
             equal,
             owners: AtomicUsize::new(1),
             work: OnceLock::new(),
-            home: Lock::new(Home::here()),
+            home: Lock::new(Handle::try_current().ok()),
         });
         Self {
             shared,
@@ -136,15 +181,17 @@ impl<S: State> StateCell<S> {
         }
     }
 
-    fn announced(self) -> Self {
+    pub(crate) fn announced(self) -> Self {
         let info = self.source_info();
         info.tell(|observer| {
             let (state, _) = self.read_with_revision();
             observer.on_create(info, Value::of_state(&state).shown_to(observer));
         });
         #[cfg(feature = "inspect")]
-        if info.kind() != SourceKind::Reaction && !crate::inspect::is_in_past() {
-            crate::inspect::live::add(info.id(), Arc::downgrade(&self.shared) as _);
+        if !matches!(info.kind(), SourceKind::Reaction | SourceKind::Computed)
+            && self.is_in_present()
+        {
+            crate::live::add(info.id(), Arc::downgrade(&self.shared) as _);
         }
         self
     }
@@ -174,61 +221,43 @@ impl<S: State> StateCell<S> {
         self.shared.inner.lock().revision
     }
 
-    /// Selects one part of the state. It is selected again only when `part` is notified, which an
-    /// edit of that part must do, or when the whole state is replaced.
-    #[track_caller]
-    pub fn select_part<T: State + PartialEq>(
-        &self,
-        part: impl AsRef<Trigger> + Send + 'static,
-        mut select: impl FnMut(&S) -> T + Send + 'static,
-    ) -> Computed<T> {
-        let cell = self.unowned();
-        let compute = move || {
-            #[cfg(feature = "inspect")]
-            if let Some(state) = cell.state_in_past() {
-                return select(&state);
-            }
-            let mut inner = cell.shared.lock_to_read();
-            part.as_ref().track();
-            inner.replacements.track();
-            let state = inner.current().clone();
-            drop(inner);
-            select(&state)
-        };
-        // Observers hear of the whole, and not of each part that is read.
-        let info = self.source_info().selection::<T>();
-        Computed::build(
-            info.for_errors_only(),
-            compute,
-            Some(Box::new(self.unowned())),
-        )
-    }
-
     /// Hands `error` to the source's observers. A [`Failure`] keeps its kind.
     pub fn report(&self, error: impl Into<BoxError>) {
-        let failure = match error.into().downcast() {
-            Ok(failure) => *failure,
-            Err(error) => Failure::new(FailureKind::Reported, error),
-        };
+        let failure = Failure::unless_one(FailureKind::Reported, error.into());
         self.shared.info.report(&failure);
     }
 
     #[inline]
     #[track_caller]
     pub(crate) fn read(&self) -> Held<S> {
+        self.read_tracking(|inner| inner.changes.track(Some(&self.shared.info)))
+    }
+
+    /// Depends only on `part`, and on the whole state being replaced.
+    #[track_caller]
+    pub(crate) fn read_for_part(&self, part: &Trigger) -> Held<S> {
+        self.read_tracking(|inner| {
+            part.track();
+            inner.replacements.track(None);
+        })
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    fn read_tracking(&self, track: impl FnOnce(&mut Inner<S>)) -> Held<S> {
         #[cfg(feature = "inspect")]
         if let Some(state) = self.state_in_past() {
             return state;
         }
         let mut inner = self.shared.lock_to_read();
-        inner.changes.track_as(&self.shared.info);
-        inner.current().clone()
+        track(&mut inner);
+        inner.state.get()
     }
 
     #[track_caller]
     pub(crate) fn read_with_revision(&self) -> (Held<S>, u64) {
-        let inner = self.shared.lock_to_read();
-        (inner.current().clone(), inner.revision)
+        let mut inner = self.shared.lock_to_read();
+        (inner.state.get(), inner.revision)
     }
 
     #[inline]
@@ -244,20 +273,19 @@ impl<S: State> Inner<S> {
             .as_ref()
             .is_some_and(|roster| !roster.is_empty())
     }
-
-    #[inline]
-    fn current(&self) -> &Held<S> {
-        self.value.as_ref().expect("no edit has the state")
-    }
 }
 
 impl<S: State> Shared<S> {
+    fn has_owners(&self) -> bool {
+        self.owners.load(Ordering::Acquire) > 0
+    }
+
     /// Locks the cell with its state present. An edit of a copy does not hold readers up.
     #[inline]
     #[track_caller]
     fn lock_to_read(&self) -> Guard<'_, Inner<S>> {
         let inner = self.inner.lock();
-        if inner.editor.is_held() && (inner.value.is_none() || inner.editor.is_mine()) {
+        if inner.editor.is_held() && (inner.state.is_away() || inner.editor.is_mine()) {
             return self.wait_for_editor(inner, Location::caller());
         }
         inner
@@ -318,32 +346,17 @@ impl<S: State> Clone for StateCell<S> {
 
 impl<S: State> Drop for StateCell<S> {
     fn drop(&mut self) {
-        if self.owning && self.shared.owners.fetch_sub(1, Ordering::AcqRel) == 1 {
-            self.shared.warn_of_lost_events();
-            self.shared.close();
+        let is_last = self.owning && self.shared.owners.fetch_sub(1, Ordering::AcqRel) == 1;
+        if is_last && !self.is_draining() {
+            self.shared.close(Ending::Abandoned);
         }
-    }
-}
-
-impl<S: State> Source for StateCell<S> {
-    type State = S;
-
-    #[inline]
-    fn origin(&self) -> Origin<'_, S> {
-        Origin::cell(self)
-    }
-}
-
-impl<S: State> Writable for StateCell<S> {
-    fn cell(&self) -> &Self {
-        self
     }
 }
 
 /// Shows the state, untracked, and never waits for an edit.
 impl<S: State> fmt::Debug for StateCell<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let state = self.shared.inner.lock().value.clone();
+        let state = self.shared.inner.lock().state.get_unless_away();
         let mut tuple = f.debug_tuple(&self.shared.info.name());
         match state {
             Some(state) => tuple.field(&*state).finish(),

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use super::StateCell;
 use crate::agenda::hold_callbacks;
-use crate::info::SourceId;
-use crate::source::State;
+use crate::held::State;
+use crate::id::SourceId;
 
 std::thread_local! {
     static RESTORING: Cell<Option<SourceId>> = const { Cell::new(None) };

@@ -1,26 +1,29 @@
 //! Writing to a cell.
+//!
+//! An edit runs under the cell's claim, with the copying and comparing that belong to it. A state
+//! that is handed in whole is compared with no claim, unless another write gets in first.
 
-use std::any::Any;
 use std::fmt::Debug;
 use std::panic::{Location, resume_unwind};
 use std::sync::Arc;
 
-use super::deliver::{Change, Extras, Notice};
+use super::close::Stage;
+use super::deliver::Replay;
+use super::publish::Noted;
+use super::stored::Incoming;
 use super::{Inner, StateCell};
-use crate::agenda::{self, Hold, LOOP_LIMIT};
-use crate::failure::{Failure, FailureKind, catch};
-use crate::graph::untracked;
-use crate::held::Held;
+use crate::agenda::{self, Hold, Loop};
+use crate::failure::{Failure, FailureKind, Outcome, catch};
+use crate::held::{Held, State};
 use crate::inspect::is_in_past;
-use crate::lanes::Outcome;
 use crate::observer::{self, EventInfo};
-use crate::source::State;
 use crate::sync::Guard;
+use crate::tracking::untracked;
 
 /// What an edit in place did.
-enum Edit {
+enum Edit<S> {
     Unchanged,
-    Changed(Option<Box<dyn Any + Send>>),
+    Changed(Option<Noted<S>>),
 }
 
 #[doc(hidden)]
@@ -30,26 +33,53 @@ impl<S: State> StateCell<S> {
     #[inline]
     #[track_caller]
     pub fn replace(&self, state: S) -> Option<u64> {
-        self.replace_held(match self.shared.equal {
-            Some(_) => Held::new(state),
+        let state = match self.shared.equal {
+            Some(_) => Held::unshared(state),
             None => Held::Shared(Arc::new(state)),
-        })
-    }
-
-    #[inline]
-    #[track_caller]
-    pub(crate) fn replace_held(&self, state: Held<S>) -> Option<u64> {
-        let hold = agenda::hold();
-        let inner = self.lock_to_write(Location::caller())?;
-        Some(self.commit(inner, state, &hold))
+        };
+        self.replace_if(state, |_| true)
     }
 
     /// Like [`replace`](Self::replace), but returns `None` too if the cell is past `revision`.
     #[track_caller]
     pub fn replace_at(&self, revision: u64, state: Arc<S>) -> Option<u64> {
-        let hold = agenda::hold();
-        let inner = self.lock_to_write(Location::caller())?;
-        (inner.revision == revision).then(|| self.commit(inner, Held::Shared(state), &hold))
+        self.replace_if(Held::Shared(state), |now| now == revision)
+    }
+
+    /// `is_wanted` is given the revision, under the lock.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn replace_if(
+        &self,
+        state: Held<S>,
+        is_wanted: impl Fn(u64) -> bool,
+    ) -> Option<u64> {
+        let (hold, place, new) = (agenda::hold(), Location::caller(), Incoming::new(state));
+        let mut inner = self.lock_to_write(place)?;
+        let revision = inner.revision;
+        if !is_wanted(revision) {
+            return None;
+        }
+        match self.shared.equal {
+            Some(equal) if !Held::<S>::is_plain() => {
+                let current = inner.state.get_to_replace();
+                drop(inner);
+                if equal(&current, &new.state) {
+                    return Some(revision);
+                }
+                self.shared.info.discard("a state's destructor", current);
+                inner = self.lock_with_no_edit(place)?;
+                if !is_wanted(inner.revision) {
+                    return None;
+                } else if inner.revision != revision {
+                    let if_different = |current: &S| (!equal(current, &new.state)).then_some(new);
+                    return self.replace_claimed(inner, hold, place, if_different);
+                }
+            }
+            Some(equal) if equal(&inner.state.get(), &new.state) => return Some(revision),
+            _ => {}
+        }
+        Some(self.commit(inner, new, &hold))
     }
 
     /// Changes the state atomically.
@@ -59,27 +89,47 @@ impl<S: State> StateCell<S> {
     #[inline]
     #[track_caller]
     pub fn update(&self, edit: impl FnOnce(&mut S)) {
-        if self.shared.equal.is_some() {
-            return self.update_copy(edit);
-        }
-        let edited = self.edit_in_place(Location::caller(), |state| {
-            edit(state);
-            Edit::Changed(None)
-        });
-        if let Some(Err(payload)) = edited {
-            resume_unwind(payload);
+        let place = Location::caller();
+        let Some(equal) = self.shared.equal else {
+            let edited = self.edit_in_place(place, |state, _| {
+                edit(state);
+                Edit::Changed(None)
+            });
+            return edited.map_or((), |it| it.unwrap_or_else(|panic| resume_unwind(panic)));
+        };
+        let hold = agenda::hold();
+        if let Some(inner) = self.lock_to_write(place) {
+            self.replace_claimed(inner, hold, place, |current| {
+                let mut state = current.clone();
+                edit(&mut state);
+                (!equal(current, &state)).then(|| Incoming::new(Held::unshared(state)))
+            });
         }
     }
 
     /// Changes the state in place. `edit` says what it changed, for
-    /// [`listen_to_notes`](Self::listen_to_notes), or returns `None` to publish nothing.
+    /// [`listen_to_notes`](Self::listen_to_notes), or returns `None` to publish nothing. If it
+    /// panics it must have changed nothing.
+    ///
+    /// While earlier states are undelivered, `replay` is asked how to make the change again.
     #[track_caller]
-    pub fn update_noting<Note: Send + 'static>(&self, edit: impl FnOnce(&mut S) -> Option<Note>) {
-        let edited = self.edit_in_place(Location::caller(), |state| match edit(state) {
-            Some(note) => Edit::Changed(Some(Box::new(note))),
-            None => Edit::Unchanged,
+    pub fn update_noting<Note: Send + 'static>(
+        &self,
+        edit: impl FnOnce(&mut S) -> Option<Note>,
+        replay: impl FnOnce(&S, &Note) -> Option<Replay<S>>,
+    ) {
+        let mut panic = None;
+        let edited = self.edit_in_place(Location::caller(), |state, can_replay| {
+            let note = catch(|| edit(state)).map_err(|payload| panic = Some(payload));
+            let Ok(Some(note)) = note else {
+                return Edit::Unchanged;
+            };
+            // The panic hook has shown a panic, and the whole state does as well.
+            let replay = can_replay.then(|| catch(|| replay(state, &note)).ok()?);
+            let (note, replay) = (Box::new(note), replay.flatten());
+            Edit::Changed(Some(Noted { note, replay }))
         });
-        if let Some(Err(payload)) = edited {
+        if let Some(payload) = panic.or(edited.and_then(Result::err)) {
             resume_unwind(payload);
         }
     }
@@ -92,7 +142,7 @@ impl<S: State> StateCell<S> {
     /// If the reducer touches this cell, which is a mistake in the program and not in the data.
     #[inline]
     pub fn reduce(&self, place: &Location<'_>, reducer: impl FnOnce(&mut S)) -> Outcome {
-        let edited = self.edit_in_place(place, |state| {
+        let edited = self.edit_in_place(place, |state, _| {
             reducer(state);
             Edit::Changed(None)
         });
@@ -114,11 +164,11 @@ impl<S: State> StateCell<S> {
     /// event, the transitions it makes and its outcome.
     #[inline]
     pub fn handle_now<E: Debug + 'static>(&self, event: E, handle: impl FnOnce(E) -> Outcome) {
-        if is_in_past() {
+        if !self.is_in_present() {
             return;
         }
         let info = &self.shared.info;
-        let Some(observed) = EventInfo::announce(info, &event, || None) else {
+        let Some(observed) = EventInfo::announce(info, &event, false, || None) else {
             untracked(|| handle(event));
             return;
         };
@@ -133,31 +183,40 @@ impl<S: State> StateCell<S> {
         }
     }
 
+    /// Whether the caller may change anything: write, send, subscribe or close. It may not while
+    /// the inspector shows it the past.
+    #[inline(always)]
+    pub fn is_in_present(&self) -> bool {
+        !is_in_past()
+    }
+
+    /// Publishes what `next` makes of the current state, with no other write in between.
     #[inline]
-    #[track_caller]
-    fn update_copy(&self, edit: impl FnOnce(&mut S)) {
-        let hold = agenda::hold();
-        let Some(mut inner) = self.lock_to_write(Location::caller()) else {
-            return;
-        };
-        let current = inner.current().clone();
+    fn replace_claimed(
+        &self,
+        mut inner: Guard<'_, Inner<S>>,
+        hold: Hold,
+        place: &Location<'_>,
+        next: impl FnOnce(&S) -> Option<Incoming<S>>,
+    ) -> Option<u64> {
+        let (current, revision) = (inner.state.get_to_replace(), inner.revision);
         inner.editor.take();
         drop(inner);
 
-        let edited = catch(|| {
-            let mut state = current.into_state();
-            edit(&mut state);
-            Held::new(state)
-        });
+        let state = catch(|| next(&current));
+        // It is plain data, or the cell has it too, so this runs no destructor.
+        drop(current);
 
         let mut inner = self.shared.inner.lock();
         inner.editor.release();
-        match edited {
-            Ok(state) if !inner.closed => _ = self.commit(inner, state, &hold),
-            Ok(_) => {
-                drop(inner);
-                self.shared.report_closed("a write", Location::caller());
-            }
+        if !self.shared.takes_writes(&inner) && state.is_ok() {
+            drop(inner);
+            self.shared.info.report_after_close("a write", place);
+            return None;
+        }
+        match state {
+            Ok(Some(state)) => Some(self.commit(inner, state, &hold)),
+            Ok(None) => Some(revision),
             Err(payload) => {
                 drop(inner);
                 drop(hold);
@@ -166,46 +225,52 @@ impl<S: State> StateCell<S> {
         }
     }
 
-    /// Returns `None` if the cell takes no writes, and otherwise the edit's panic, if any.
+    /// Returns `None` if the cell takes no writes, and otherwise the edit's panic, if any. `edit`
+    /// is told whether a [`Replay`] may be of use.
     #[inline]
     fn edit_in_place(
         &self,
         place: &Location<'_>,
-        edit: impl FnOnce(&mut S) -> Edit,
+        edit: impl FnOnce(&mut S, bool) -> Edit<S>,
     ) -> Option<std::thread::Result<()>> {
         let hold = agenda::hold();
         let keeps_old = self.shared.info.values_are_wanted();
         let mut inner = self.lock_to_write(place)?;
-        let mut state = inner.value.take().expect("no edit has the state");
+        let mut state = inner.state.take_away();
+        let can_replay = inner.can_replay && !keeps_old;
         inner.editor.take();
         inner.misused = false;
         drop(inner);
 
-        let old = keeps_old.then(|| state.clone());
-        let edited = catch(|| edit(state.make_mut()));
+        let (old, mut has_begun) = (keeps_old.then(|| state.clone()), false);
+        let edited = catch(|| {
+            let state = state.make_mut();
+            has_begun = true;
+            edit(state, can_replay)
+        });
 
         let mut inner = self.shared.inner.lock();
         inner.editor.release();
-        inner.value = Some(state);
+        inner.state.put_back(state);
         // A close that came during the edit has left its ending to us, so that this state counts.
-        let must_end = inner.closed;
-        let result = match edited {
-            Ok(Edit::Unchanged) => {
-                drop(inner);
-                Ok(())
-            }
-            Ok(Edit::Changed(note)) => {
-                self.publish(inner, old, note, &hold);
-                Ok(())
-            }
-            Err(payload) => {
-                inner.replacements.notify();
-                self.publish(inner, old, None, &hold);
-                Err(payload)
-            }
+        let must_end = inner.stage == Stage::Closed;
+        let (edit, result) = match edited {
+            Ok(edit) => (edit, Ok(())),
+            Err(payload) if has_begun => (Edit::Changed(None), Err(payload)),
+            Err(payload) => (Edit::Unchanged, Err(payload)),
         };
+        if let Edit::Changed(noted) = edit {
+            agenda::note_write(self.shared.in_chains);
+            if result.is_err() {
+                inner.replacements.notify();
+            }
+            inner.changes.notify();
+            self.publish(inner, old, None, noted, &hold);
+        } else {
+            drop(inner);
+        }
         if must_end {
-            self.shared.end();
+            self.shared.end_if_due();
         }
         Some(result)
     }
@@ -213,38 +278,49 @@ impl<S: State> StateCell<S> {
     /// Locks the cell with no edit in progress, or reports why it takes no write.
     #[inline(always)]
     fn lock_to_write(&self, place: &Location<'_>) -> Option<Guard<'_, Inner<S>>> {
-        let shared = &*self.shared;
-        if is_in_past() || (agenda::generation() > 1 && self.is_looping(place)) {
+        if !self.admit_write(place) {
             return None;
         }
         if agenda::in_batch() {
             self.join_batch();
         }
+        self.lock_with_no_edit(place)
+    }
+
+    #[inline(always)]
+    fn lock_with_no_edit(&self, place: &Location<'_>) -> Option<Guard<'_, Inner<S>>> {
+        let shared = &*self.shared;
         let mut inner = shared.inner.lock();
         if !inner.editor.is_free() {
             inner = shared.wait_for_editor(inner, place);
         }
-        if inner.closed {
+        if !shared.takes_writes(&inner) {
             drop(inner);
-            shared.report_closed("a write", place);
+            shared.info.report_after_close("a write", place);
             return None;
         }
         Some(inner)
     }
 
-    #[cold]
-    pub(super) fn is_looping(&self, place: &Location<'_>) -> bool {
-        let info = &self.shared.info;
-        let echoes = agenda::count_echo(info.id());
-        if echoes == LOOP_LIMIT + 1 {
+    /// Every write and effect passes here.
+    #[inline(always)]
+    pub(super) fn admit_write(&self, place: &Location<'_>) -> bool {
+        agenda::note_write(self.shared.in_chains);
+        self.is_in_present() && (agenda::generation() == 0 || !self.is_looping(place))
+    }
+
+    #[inline(never)]
+    fn is_looping(&self, place: &Location<'_>) -> bool {
+        let (info, waiting) = (&self.shared.info, || self.shared.inner.lock().circling);
+        let found = (self.shared.in_chains).and_then(|_| agenda::find_loop(waiting));
+        if let Some(did @ (Loop::Deep | Loop::Multiplying)) = found {
             let message = format!(
-                "{info} never settled: listeners or reactions wrote to it {LOOP_LIMIT} times in \
-                 answer to their own writes, so the write at {place} was dropped. Write only when the \
-                 value must change, or derive it with Computed."
+                "{info} never settled: listeners or reactions {did}, so the write at {place} was \
+                 dropped. Write only when the value must change, or derive it with Computed."
             );
             info.report(&Failure::new(FailureKind::Unsettled, message));
         }
-        echoes > LOOP_LIMIT
+        found.is_some()
     }
 
     #[inline(never)]
@@ -252,90 +328,6 @@ impl<S: State> StateCell<S> {
         let hooks = self.shared.inner.lock().hooks.clone();
         for (hook, _) in hooks.iter().flat_map(|hooks| hooks.iter()) {
             self.shared.info.contain("a hook", || hook.joining_batch());
-        }
-    }
-
-    /// Puts `state` in the cell, and returns the revision afterwards.
-    #[inline(always)]
-    fn commit(&self, mut inner: Guard<'_, Inner<S>>, state: Held<S>, hold: &Hold) -> u64 {
-        let revision = inner.revision;
-        if (self.shared.equal).is_some_and(|equal| equal(inner.current(), &state)) {
-            drop(inner);
-            return revision;
-        }
-        let old = inner.value.replace(state);
-        inner.replacements.notify();
-        self.publish(inner, old, None, hold);
-        revision + 1
-    }
-
-    /// Tells dependents, hooks, observers and listeners of the state that is now in the cell.
-    #[inline(always)]
-    fn publish(
-        &self,
-        mut inner: Guard<'_, Inner<S>>,
-        old: Option<Held<S>>,
-        note: Option<Box<dyn Any + Send>>,
-        _hold: &Hold,
-    ) {
-        inner.revision += 1;
-        // Under the cell's lock, so that no thread finishes a later write while these look fresh.
-        inner.changes.notify();
-
-        let is_observed = self.shared.info.is_observed();
-        if is_observed || inner.delivering || inner.hooks.is_some() || note.is_some() {
-            self.queue_change(inner, old, note);
-        } else if !inner.has_listeners() {
-            drop(inner);
-        } else if agenda::depth() == 1 && inner.notices.is_empty() {
-            self.shared.deliver_current(inner);
-        } else {
-            self.queue_change(inner, old, note);
-        }
-    }
-
-    #[inline(never)]
-    fn queue_change(
-        &self,
-        mut inner: Guard<'_, Inner<S>>,
-        old: Option<Held<S>>,
-        note: Option<Box<dyn Any + Send>>,
-    ) {
-        let is_observed = self.shared.info.is_observed();
-        if !(is_observed || inner.delivering || inner.has_listeners()) {
-            return self.call_hooks(inner);
-        }
-        let mut change = Change {
-            state: inner.current().clone(),
-            revision: inner.revision,
-            generation: agenda::generation(),
-            extras: None,
-        };
-        if is_observed || note.is_some() {
-            let cause = observer::cause_of_write(self.shared.info.id());
-            let old = old.clone();
-            change.extras = Some(Box::new(Extras { old, cause, note }));
-        }
-        inner.notices.push_back(Notice::Change(change));
-        self.shared.schedule_delivery(&inner);
-        self.call_hooks(inner);
-    }
-
-    fn call_hooks(&self, inner: Guard<'_, Inner<S>>) {
-        let Some(hooks) = inner.hooks.clone() else {
-            return;
-        };
-        let revision = inner.revision;
-        let is_recorded = hooks.iter().any(|(_, records)| *records);
-        let state = is_recorded.then(|| inner.current().clone().into_arc());
-        drop(inner);
-        for (hook, records) in hooks.iter() {
-            self.shared.info.contain("a hook", || {
-                hook.written();
-                if let Some(state) = state.as_ref().filter(|_| *records) {
-                    untracked(|| hook.record(revision, state));
-                }
-            });
         }
     }
 }

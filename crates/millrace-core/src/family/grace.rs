@@ -14,7 +14,7 @@ use tokio::sync::oneshot;
 use tokio::time::{Instant, sleep_until};
 
 use super::key::FamilyKey;
-use super::place::{Place, Register};
+use super::place::{Leaving, Place, Register};
 use super::timer::{SPARE_RUNTIME, TIMERS, Timer, Wait};
 use crate::failure::{Failure, FailureKind};
 use crate::source::Source;
@@ -59,8 +59,27 @@ impl<K: FamilyKey, T: Source> Grace<K, T> {
 
     /// Closes the source, unless a user has come since.
     fn end(&self, arrivals: u64) {
+        // Closed now, it would keep its storage key for a while, and the key's next source could
+        // not be made. So it stays the key's source until its work lets it go.
+        let (register, place) = (self.register.clone(), Arc::downgrade(&self.place));
+        let later = move || {
+            place
+                .upgrade()
+                .map_or((), |place| Self { register, place }.end(arrivals))
+        };
+        let source = self.place.source();
+        let own = source
+            .as_deref()
+            .map(Source::origin)
+            .filter(|it| !it.is_leased());
+        if own
+            .and_then(|it| it.working_cell())
+            .is_some_and(|cell| cell.is_finishing_until(later))
+        {
+            return;
+        }
         if let Some(register) = self.register.upgrade() {
-            register.vacate(&self.place, |it| it.arrivals == arrivals);
+            register.vacate(&self.place, Leaving::Unused, |it| it.arrivals == arrivals);
         }
     }
 

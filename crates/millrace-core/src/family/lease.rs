@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::grace::Grace;
 use super::key::FamilyKey;
-use super::place::{Place, Register};
+use super::place::{Leaving, Place, Register};
 use crate::failure::catch;
 use crate::source::Source;
 
@@ -46,7 +46,9 @@ impl<K: FamilyKey, T: Source> Lease<K, T> {
 
             let source = match existing {
                 Some(source) if !was_made_closed && source.is_closed() => {
-                    lease.register.vacate(&lease.place, |_| true);
+                    lease
+                        .register
+                        .vacate(&lease.place, Leaving::Removed, |_| true);
                     continue;
                 }
                 Some(source) => source,

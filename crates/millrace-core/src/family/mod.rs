@@ -15,14 +15,15 @@ use std::time::Duration;
 pub use key::FamilyKey;
 use lease::Lease;
 pub use member::Member;
-use place::Register;
+use place::{Leaving, Register};
 pub use timer::grace_timers;
 use tokio::runtime::Handle;
 
 use crate::agenda;
-use crate::graph::{keep_while_tracked, untracked};
+use crate::graph::keep_while_tracked;
 use crate::inspect::is_in_past;
 use crate::source::Source;
+use crate::tracking::untracked;
 
 /// One source for each key: created at the first request, and closed after its last user leaves.
 ///
@@ -126,14 +127,14 @@ impl<K: FamilyKey, T: Source, E> Family<K, T, E> {
     /// Closes `key`'s source now, whoever uses it. Tracked readers run again, and get a new one.
     pub fn remove(&self, key: &K) {
         if let Some(place) = self.register.place(key).filter(|_| !is_in_past()) {
-            self.register.vacate(&place, |_| true);
+            self.register.vacate(&place, Leaving::Removed, |_| true);
         }
     }
 
     /// [Removes](Self::remove) every source, as at a sign-out.
     pub fn clear(&self) {
         if !is_in_past() {
-            self.register.vacate_all();
+            self.register.vacate_all(Leaving::Removed);
         }
     }
 }

@@ -11,15 +11,15 @@ use tokio::runtime::Handle;
 
 use super::key::FamilyKey;
 use super::timer::Timer;
-use crate::agenda::{self, LOOP_LIMIT};
-use crate::claim::{self, Claim};
+use crate::agenda::{self, Loop};
 use crate::failure::{Failure, FailureKind, catch};
 use crate::graph::Trigger;
-use crate::info::SourceId;
+use crate::id::SourceId;
 use crate::inspect::in_present;
 use crate::key_table::{KeptKey, KeyTable};
 use crate::observer::LocalObservers;
-use crate::source::Source;
+use crate::source::{Source, close_unless_draining};
+use crate::sync::{Claim, claim};
 use crate::sync::{Guard, Lock};
 
 pub(super) struct Register<K: FamilyKey, T: Source> {
@@ -30,6 +30,12 @@ pub(super) struct Register<K: FamilyKey, T: Source> {
     /// Members are created on any thread, but belong where the family does.
     pub(super) observers: LocalObservers,
     pub(super) runtime: Option<Handle>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Leaving {
+    Removed,
+    Unused,
 }
 
 /// Holds one source in its life. The key's next source gets a new place.
@@ -114,25 +120,34 @@ impl<K: FamilyKey, T: Source> Register<K, T> {
         self.place(key)?.source()
     }
 
-    pub(super) fn vacate_all(&self) {
+    pub(super) fn vacate_all(&self, why: Leaving) {
         let _hold = agenda::hold();
         for place in self.places.all() {
-            self.vacate(&place, |_| true);
+            self.vacate(&place, why, |_| true);
         }
     }
 
     /// Closes the place's source and gives the place up, if `is_due`.
-    pub(super) fn vacate(&self, place: &Place<K, T>, is_due: impl Fn(&PlaceState<T>) -> bool) {
+    pub(super) fn vacate(
+        &self,
+        place: &Place<K, T>,
+        why: Leaving,
+        is_due: impl Fn(&PlaceState<T>) -> bool,
+    ) {
         let _hold = agenda::hold();
         if let Some(mut state) = place.settled().filter(|it| !it.is_over && is_due(it)) {
             state.keeper.take();
             let (source, _timers) = (state.source.take(), std::mem::take(&mut state.timers));
             let is_in_use = state.users > 0;
             drop(state);
-            // Another family's member is only let go.
-            let own = || source.as_deref().filter(|it| !it.origin().is_leased());
+            let close = |source: &T| match why {
+                // Another family's member is only let go.
+                _ if source.origin().is_leased() => {}
+                Leaving::Removed => drop(source.close()),
+                Leaving::Unused => close_unless_draining(source, true),
+            };
             // The panic hook has shown a panic in a source's own `close`; the key must come free.
-            drop(catch(|| in_present(|| own().map(Source::close))));
+            drop(catch(|| in_present(|| source.as_deref().map(close))));
             self.give_up(place);
             if is_in_use && source.is_some_and(|source| !self.is_looping(place, &source)) {
                 place.vacated.notify();
@@ -142,22 +157,20 @@ impl<K: FamilyKey, T: Source> Register<K, T> {
 
     /// Whether readers keep closing or removing the sources that they are woken to ask for.
     fn is_looping(&self, place: &Place<K, T>, source: &T) -> bool {
-        if agenda::generation() <= 1 {
-            return false;
-        }
-        let echoes = agenda::count_echo(self.id);
-        if echoes == LOOP_LIMIT + 1 {
+        agenda::note_write(Some(self.id));
+        let found = (agenda::generation() > 0).then(|| agenda::find_loop(|| 0));
+        if let Some(Some(Loop::Deep | Loop::Multiplying)) = found {
             let message = format!(
-                "its family never settled: reactions closed or removed sources {LOOP_LIMIT} times in \
-                 answer to their own doing so, and the readers of {:?} were not woken again. Remove a \
-                 key where it is not also asked for.",
+                "its family never settled: reactions kept closing or removing sources in answer to \
+                 their own doing so, and the readers of {:?} were not woken again. Remove a key where \
+                 it is not also asked for.",
                 place.key
             );
             source
                 .info()
                 .report(&Failure::new(FailureKind::Unsettled, message));
         }
-        echoes > LOOP_LIMIT
+        found.flatten().is_some()
     }
 
     /// Ends a claimed place.
@@ -172,6 +185,6 @@ impl<K: FamilyKey, T: Source> Register<K, T> {
 /// Each lease keeps the register, so only sources that are waiting out their grace are left.
 impl<K: FamilyKey, T: Source> Drop for Register<K, T> {
     fn drop(&mut self) {
-        self.vacate_all();
+        self.vacate_all(Leaving::Unused);
     }
 }

@@ -1,138 +1,122 @@
 //! The graph's nodes and edges: making, linking and freeing them.
 
-use std::any::Any;
 use std::ops::{Index, IndexMut};
-use std::sync::Arc;
 
-use super::litter::{Litter, unlock};
-use crate::claim::{Claim, ThreadToken};
-use crate::info::SourceInfo;
-use crate::sync::{Guard, Lock};
+use super::node::{Details, Edge, EdgeId, NONE, Node, NodeId};
 
-pub(super) type NodeId = u32;
-pub(super) type EdgeId = u32;
-pub(super) const NONE: u32 = u32::MAX;
+/// An id has its shard's number above this many bits.
+const INDEX_BITS: u32 = 26;
 
-#[cfg(not(millrace_loom))]
-pub(super) static GRAPH: Lock<Graph> = Lock::new(Graph::new());
-#[cfg(millrace_loom)]
-loom::lazy_static! {
-    pub(super) static ref GRAPH: Lock<Graph> = Lock::new(Graph::new());
-}
-
-pub(super) type Locked = Guard<'static, Graph>;
-
+/// All that is under one lock: a shard, and the shards that it is connected to.
 pub(super) struct Graph {
-    nodes: Vec<Node>,
-    details: Vec<Details>,
-    free_nodes: Vec<NodeId>,
-    edges: Vec<Edge>,
-    free_edges: Vec<EdgeId>,
+    pub(super) home: Shard,
+    /// By their numbers.
+    pub(super) guests: Vec<Option<Shard>>,
+    /// Where the home shard is, while it is another graph's guest.
+    pub(super) host: Option<usize>,
     /// The marking pass's stack, kept for its capacity.
     pub(super) branches: Vec<EdgeId>,
-    pub(super) litter: Litter,
+    /// The closures and values of freed nodes, to be dropped once the lock is released.
+    pub(super) freed: Vec<Box<dyn Send>>,
+    /// Whether something has been freed, or a guest is no longer connected.
+    pub(super) needs_sweep: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Status {
-    Fresh,
-    /// Something upstream changed, so an input may have.
-    Doubtful,
-    Stale,
+/// The nodes that some threads have made, and the edges to their inputs.
+pub(super) struct Shard {
+    first_id: u32,
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    details: Vec<Details>,
+    free_nodes: Vec<NodeId>,
+    free_edges: Vec<EdgeId>,
+    /// How many edges lead to or from other shards.
+    pub(super) crossings: usize,
 }
 
-/// The user code of a computed value or a reaction.
-pub(super) trait Body: Send {
-    /// Runs unlocked, and says whether the value changed.
-    fn run(&mut self) -> bool;
+#[inline]
+pub(super) fn shard_of(id: u32) -> usize {
+    (id >> INDEX_BITS) as usize
+}
 
-    /// Where a computed value keeps its result.
-    fn value(&self) -> &dyn Any {
-        &()
+#[inline]
+fn index_of(id: u32) -> usize {
+    (id & ((1 << INDEX_BITS) - 1)) as usize
+}
+
+impl Shard {
+    pub(super) const fn new() -> Self {
+        Self {
+            first_id: 0,
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            details: Vec::new(),
+            free_nodes: Vec::new(),
+            free_edges: Vec::new(),
+            crossings: 0,
+        }
     }
-
-    /// Works a computed value out, and keeps nothing.
-    #[cfg(feature = "inspect")]
-    fn peek(&mut self) -> Option<crate::inspect::Snapshot> {
-        None
-    }
-}
-
-/// What a change touches, in one cache line: a large graph is bound by its cache misses.
-#[repr(align(64))]
-pub(super) struct Node {
-    pub(super) status: Status,
-    /// Reactions and trackers are woken by a mark; computed values wait to be read.
-    pub(super) is_eager: bool,
-    /// A node lives while it has a handle, a dependent or a claim.
-    pub(super) has_handle: bool,
-    pub(super) has_panicked: bool,
-    /// While claimed: whether an input is known to have changed.
-    pub(super) must_run: bool,
-    /// While claimed: the next input to check.
-    pub(super) cursor: EdgeId,
-    /// While claimed: the node that is waiting for this one.
-    pub(super) waiter: NodeId,
-    pub(super) first_input: EdgeId,
-    pub(super) first_dependent: EdgeId,
-    last_dependent: EdgeId,
-    /// Counts the slot's tenants, so that a queued wake-up cannot reach a later one.
-    pub(super) tenancy: u32,
-    /// The generation of the write that marked it.
-    pub(super) generation: u32,
-    /// Counts the changes of its value, wrapping.
-    pub(super) version: u32,
-    pub(super) claim: Claim,
-    /// Away while it runs.
-    pub(super) body: Option<Box<dyn Body>>,
-}
-
-/// The rest of a node.
-#[derive(Default)]
-pub(super) struct Details {
-    pub(super) info: Option<SourceInfo>,
-    pub(super) wake: Option<Arc<dyn Fn() + Send + Sync>>,
-    pub(super) panic: Option<Box<Panicked>>,
-}
-
-/// A computed value's panic, and the evaluation it happened in.
-pub(super) struct Panicked {
-    pub(super) message: String,
-    pub(super) during: (ThreadToken, u64),
-}
-
-/// One read. It is a link both in the reader's list of inputs and in the input's of dependents.
-#[derive(Clone, Copy)]
-pub(super) struct Edge {
-    pub(super) input: NodeId,
-    /// The input's version when it was read.
-    pub(super) seen: u32,
-    pub(super) next_input: EdgeId,
-    pub(super) dependent: NodeId,
-    previous_dependent: EdgeId,
-    pub(super) next_dependent: EdgeId,
 }
 
 impl Graph {
-    const fn new() -> Self {
+    pub(super) const fn new() -> Self {
         Self {
-            nodes: Vec::new(),
-            details: Vec::new(),
-            free_nodes: Vec::new(),
-            edges: Vec::new(),
-            free_edges: Vec::new(),
+            home: Shard::new(),
+            guests: Vec::new(),
+            host: None,
             branches: Vec::new(),
-            litter: Vec::new(),
+            freed: Vec::new(),
+            needs_sweep: false,
         }
     }
 
+    /// Whether the node is under this lock.
     #[inline]
+    pub(super) fn has(&self, node: NodeId) -> bool {
+        self.at_home(node) < self.home.nodes.len() || self.has_guest(shard_of(node))
+    }
+
+    pub(super) fn has_guest(&self, shard: usize) -> bool {
+        self.guests.get(shard).is_some_and(Option::is_some)
+    }
+
+    /// For a guest's id this is out of bounds, so one comparison checks both.
+    #[inline(always)]
+    fn at_home(&self, id: u32) -> usize {
+        id.wrapping_sub(self.home.first_id) as usize
+    }
+
+    fn shard(&mut self, number: usize) -> &mut Shard {
+        match self.guests.get_mut(number) {
+            Some(Some(guest)) => guest,
+            _ => &mut self.home,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn edge(&mut self, id: EdgeId) -> &mut Edge {
-        &mut self.edges[id as usize]
+        let index = self.at_home(id);
+        if index < self.home.edges.len() {
+            return &mut self.home.edges[index];
+        }
+        &mut guest(&mut self.guests, id).edges[index_of(id)]
     }
 
     pub(super) fn details(&mut self, id: NodeId) -> &mut Details {
-        &mut self.details[id as usize]
+        &mut self.shard(shard_of(id)).details[index_of(id)]
+    }
+
+    pub(super) fn add(&mut self, number: usize, node: Node, details: Details) -> NodeId {
+        let shard = self.shard(number);
+        shard.first_id = (number as u32) << INDEX_BITS;
+        let id = shard.free_nodes.pop().unwrap_or_else(|| {
+            shard.details.push(Details::default());
+            shard.first_id + grow(&mut shard.nodes, Node::signal())
+        });
+        let reuses = self[id].reuses;
+        self[id] = Node { reuses, ..node };
+        *self.details(id) = details;
+        id
     }
 
     /// The link to `node`'s input after `previous`, or to its first.
@@ -151,19 +135,19 @@ impl Graph {
             seen: self[input].version,
             next_input: *self.input_after(dependent, previous),
             dependent,
-            previous_dependent: self[input].last_dependent,
+            previous_dependent: self.details(input).last_dependent,
             next_dependent: NONE,
         };
-        let id = self
-            .free_edges
-            .pop()
-            .unwrap_or_else(|| grow(&mut self.edges, edge));
+        let shard = self.shard(shard_of(dependent));
+        let id = (shard.free_edges.pop())
+            .unwrap_or_else(|| shard.first_id + grow(&mut shard.edges, edge));
         *self.edge(id) = edge;
         *self.input_after(dependent, previous) = id;
-        match std::mem::replace(&mut self[input].last_dependent, id) {
+        match std::mem::replace(&mut self.details(input).last_dependent, id) {
             NONE => self[input].first_dependent = id,
             last => self.edge(last).next_dependent = id,
         }
+        self.count_crossing(&edge, 1);
         id
     }
 
@@ -192,11 +176,21 @@ impl Graph {
             previous => self.edge(previous).next_dependent = edge.next_dependent,
         }
         match edge.next_dependent {
-            NONE => self[edge.input].last_dependent = edge.previous_dependent,
+            NONE => self.details(edge.input).last_dependent = edge.previous_dependent,
             next => self.edge(next).previous_dependent = edge.previous_dependent,
         }
-        self.free_edges.push(id);
+        self.shard(shard_of(id)).free_edges.push(id);
+        self.count_crossing(&edge, -1);
         edge
+    }
+
+    fn count_crossing(&mut self, edge: &Edge, change: isize) {
+        let ends = [shard_of(edge.input), shard_of(edge.dependent)];
+        for number in ends.into_iter().filter(|_| ends[0] != ends[1]) {
+            let shard = self.shard(number);
+            shard.crossings = shard.crossings.wrapping_add_signed(change);
+            self.needs_sweep |= shard.crossings == 0;
+        }
     }
 
     #[inline]
@@ -207,117 +201,77 @@ impl Graph {
         }
     }
 
-    /// Frees the node's slot, and returns its inputs for the caller to unlink.
+    /// Frees the node's place, and returns its inputs for the caller to unlink.
     #[cold]
     fn vacate(&mut self, id: NodeId) -> EdgeId {
         let details = std::mem::take(self.details(id));
         let node = &mut self[id];
-        node.tenancy = node.tenancy.wrapping_add(1);
+        node.reuses = node.reuses.wrapping_add(1);
         let (inputs, body) = (node.first_input, node.body.take());
         if body.is_some() || details.wake.is_some() {
-            self.litter.push(Box::new((body, details)));
+            self.freed.push(Box::new((body, details)));
+            self.needs_sweep = true;
         }
-        self.free_nodes.push(id);
+        self.shard(shard_of(id)).free_nodes.push(id);
         inputs
     }
-}
 
-fn grow<T>(slots: &mut Vec<T>, item: T) -> u32 {
-    let id = u32::try_from(slots.len()).ok().filter(|id| *id != NONE);
-    slots.push(item);
-    id.expect("the graph has fewer than 2^32 nodes and edges")
-}
-
-impl Node {
-    /// A root, which is always fresh.
-    pub(super) fn signal() -> Self {
-        Self {
-            status: Status::Fresh,
-            is_eager: false,
-            has_handle: true,
-            has_panicked: false,
-            must_run: false,
-            cursor: NONE,
-            waiter: NONE,
-            first_input: NONE,
-            first_dependent: NONE,
-            last_dependent: NONE,
-            tenancy: 0,
-            generation: 0,
-            version: 0,
-            claim: Claim::default(),
-            body: None,
-        }
-    }
-
-    /// A computed value that has yet to run.
-    pub(super) fn lazy(body: Box<dyn Body>) -> Self {
-        Self {
-            is_eager: false,
-            ..Self::eager(Some(body))
-        }
-    }
-
-    /// A reaction, or with no body a tracker, that has yet to run.
-    pub(super) fn eager(body: Option<Box<dyn Body>>) -> Self {
-        Self {
-            status: Status::Stale,
-            is_eager: true,
-            body,
-            ..Self::signal()
-        }
-    }
-
+    /// Gives the node a version that it has never had.
     #[inline]
-    fn is_unused(&self) -> bool {
-        !self.has_handle && self.first_dependent == NONE && self.claim.is_free()
+    pub(super) fn next_version(&mut self, id: NodeId) -> u32 {
+        if std::mem::take(&mut self[id].is_back) {
+            self[id].version = self.details(id).latest_version;
+        }
+        let node = &mut self[id];
+        node.version = node.version.wrapping_add(1);
+        node.version
     }
+
+    /// Says that the node's value is again that of `version`, so no change to those that read it.
+    #[cold]
+    pub(super) fn go_back(&mut self, id: NodeId, version: u32) {
+        self.details(id).latest_version = self.next_version(id);
+        (self[id].version, self[id].is_back) = (version, true);
+    }
+}
+
+#[cold]
+fn guest(guests: &mut [Option<Shard>], id: u32) -> &mut Shard {
+    let guest = guests[shard_of(id)].as_mut();
+    guest.expect("connected nodes are under one lock")
+}
+
+fn grow<T>(places: &mut Vec<T>, item: T) -> u32 {
+    places.push(item);
+    assert!(
+        places.len() < 1 << INDEX_BITS,
+        "one thread has made 2^{INDEX_BITS} computed values, reactions or dependencies that are all \
+         still alive. Look for subscriptions that are detached in a loop."
+    );
+    places.len() as u32 - 1
 }
 
 impl Index<NodeId> for Graph {
     type Output = Node;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id as usize]
+        #[cold]
+        fn of_guest(graph: &Graph, id: NodeId) -> &Node {
+            let guest = graph.guests[shard_of(id)].as_ref();
+            &guest.expect("connected nodes are under one lock").nodes[index_of(id)]
+        }
+        (self.home.nodes.get(self.at_home(id))).unwrap_or_else(|| of_guest(self, id))
     }
 }
 
 impl IndexMut<NodeId> for Graph {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id as usize]
-    }
-}
-
-/// Owns a node. Its dependents keep the node alive after this drops, so a computed value that was
-/// made, read and dropped inside a reaction still wakes that reaction.
-pub(super) struct NodeHandle(NodeId);
-
-impl NodeHandle {
-    pub(super) fn new(node: Node, details: Details) -> Self {
-        let graph = &mut *GRAPH.lock();
-        let id = graph.free_nodes.pop().unwrap_or_else(|| {
-            graph.details.push(Details::default());
-            grow(&mut graph.nodes, Node::signal())
-        });
-        let tenancy = graph[id].tenancy;
-        graph[id] = Node { tenancy, ..node };
-        *graph.details(id) = details;
-        Self(id)
-    }
-
-    #[inline]
-    pub(super) fn id(&self) -> NodeId {
-        self.0
-    }
-}
-
-impl Drop for NodeHandle {
-    fn drop(&mut self) {
-        let mut graph = GRAPH.lock();
-        graph[self.0].has_handle = false;
-        graph.free_if_unused(self.0);
-        unlock(graph);
+        let index = self.at_home(id);
+        if index < self.home.nodes.len() {
+            return &mut self.home.nodes[index];
+        }
+        &mut guest(&mut self.guests, id).nodes[index_of(id)]
     }
 }

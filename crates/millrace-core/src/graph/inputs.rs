@@ -3,16 +3,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::arena::{GRAPH, NONE};
 use super::frame;
-use crate::info::{SourceId, SourceInfo};
+use super::node::NONE;
+use super::shards::lock;
+use crate::id::SourceId;
+use crate::observer::SourceInfo;
 
 /// The sources that the running computed value or fetch has read, and those that they have read in
 /// turn, unless `is_known`. That runs under the graph's lock.
 pub fn running_inputs(is_known: impl Fn(SourceId) -> bool) -> Vec<SourceInfo> {
     let (mut inputs, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut readers = Vec::from_iter(Some(frame::running_node()).filter(|node| *node != NONE));
-    let mut graph = GRAPH.lock();
+    let (mut graph, mut readers) = match frame::running_node() {
+        NONE => return inputs,
+        node => (lock(node), vec![node]),
+    };
     while let Some(reader) = readers.pop() {
         let mut next = graph[reader].first_input;
         while next != NONE {

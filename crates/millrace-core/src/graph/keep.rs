@@ -1,13 +1,16 @@
 //! Keeping something alive for as long as a reader depends on it.
 
-use super::arena::{Body, Details, Node, NodeHandle};
+use super::arena::shard_of;
 use super::frame;
+use super::node::{Body, Details, Node, Ran};
+use super::sweep::NodeHandle;
+use crate::tracking::is_tracking;
 
 struct Kept<T>(T);
 
 impl<T: Send> Body for Kept<T> {
-    fn run(&mut self) -> bool {
-        false
+    fn run(&mut self, _: u32) -> Ran {
+        Ran::Same
     }
 }
 
@@ -15,9 +18,13 @@ impl<T: Send> Body for Kept<T> {
 ///
 /// It hangs on a root that only that reader depends on, which is freed with its last edge.
 pub(crate) fn keep_while_tracked(value: impl Send + 'static) {
-    if frame::is_tracking() {
+    if is_tracking() {
         let mut node = Node::signal();
         node.body = Some(Box::new(Kept(value)));
-        frame::track_signal(NodeHandle::new(node, Details::default()).id());
+        let shard = shard_of(frame::running_node());
+        frame::track_signal(
+            NodeHandle::in_shard(shard, node, Details::default()).id(),
+            0,
+        );
     }
 }

@@ -2,22 +2,23 @@
 
 use std::panic::resume_unwind;
 
-use super::arena::{GRAPH, NodeId};
-use super::frame::untracked;
-use super::litter::unlock;
-use super::refresh::{wait_for, with_stack_room};
+use super::node::NodeId;
+use super::refresh::wait_for;
+use super::shards::lock;
+use super::sweep::{unlock, with_stack_room};
 use crate::failure::catch;
-use crate::held::Held;
-use crate::info::SourceInfo;
-use crate::inspect::past::Past;
-use crate::source::State;
+use crate::held::{Held, State};
+use crate::inspect::Past;
+use crate::tracking::untracked;
 
 #[cold]
-pub(super) fn value_in<T: State>(past: &Past, id: NodeId, info: &SourceInfo) -> Held<T> {
+pub(super) fn value_in<T: State>(past: &Past, id: NodeId) -> Held<T> {
+    let info = lock(id).details(id).info.clone();
+    let info = info.expect("a computed value has a name");
     if let Some(known) = past.state_of(info.id()) {
         return known;
     }
-    let (mut graph, verdict) = wait_for(GRAPH.lock(), id);
+    let (mut graph, verdict) = wait_for(lock(id), id);
     if verdict.is_err() {
         unlock(graph);
         panic!("{info} depends on itself at this moment of the past");
@@ -28,7 +29,7 @@ pub(super) fn value_in<T: State>(past: &Past, id: NodeId, info: &SourceInfo) -> 
 
     let result = catch(|| with_stack_room(|| untracked(|| body.peek())));
 
-    let mut graph = GRAPH.lock();
+    let mut graph = lock(id);
     graph[id].body = Some(body);
     graph.release(id);
     unlock(graph);

@@ -3,32 +3,49 @@
 //! A node counts as fresh from the moment it is claimed. A write that lands while it is being
 //! checked or run therefore marks it again, along with its dependents, and is never missed.
 
-use super::arena::{EdgeId, GRAPH, Graph, Locked, NONE, Node, NodeId, Panicked, Status};
-use super::frame::{self, Frame};
-use super::litter::unlock;
-use crate::agenda;
-use crate::claim::{self, Stuck};
-use crate::failure::{catch, panic_message};
+use std::time::Duration;
 
-impl Graph {
+use super::arena::Graph;
+use super::frame::Frame;
+use super::node::{EdgeId, NONE, Node, NodeId, Panicked, Ran, Status};
+use super::overlap;
+use super::shards::{Locked, lock};
+use super::sweep::unlock;
+use crate::agenda;
+use crate::failure::panic_message;
+use crate::sync::claim::{self, Stuck};
+use crate::sync::thread_token;
+
+impl Node {
+    /// Whether its value will do for the read under way. It must not be claimed.
     #[inline]
-    pub(super) fn claim(&mut self, id: NodeId, waiter: NodeId) {
-        let node = &mut self[id];
-        node.claim.take();
-        node.must_run = node.status == Status::Stale;
-        node.status = Status::Fresh;
-        node.cursor = node.first_input;
-        node.waiter = waiter;
+    pub(super) fn is_usable(&self) -> bool {
+        self.status == Status::Fresh || overlap::is_recent(self.epoch)
     }
 
+    #[inline]
+    pub(super) fn claim(&mut self, waiter: NodeId) {
+        self.claim.take();
+        self.must_run = self.status == Status::Stale;
+        self.status = Status::Fresh;
+        self.cursor = self.first_input;
+        self.waiter = waiter;
+        self.epoch = overlap::epoch();
+    }
+}
+
+impl Graph {
     #[inline]
     pub(super) fn release(&mut self, id: NodeId) {
         let node = &mut self[id];
         node.claim.release();
-        if node.is_eager && node.status != Status::Fresh {
-            self.wake(id);
+        let has_handle = node.has_handle;
+        if node.is_eager && (node.status != Status::Fresh || node.has_rerun) {
+            self.wake_again(id);
         }
-        self.free_if_unused(id);
+        if !has_handle {
+            self.free_if_unused(id);
+        }
     }
 
     /// Keeps the inputs that a run read, which end with `last`, and lets go of the rest.
@@ -39,32 +56,52 @@ impl Graph {
         }
     }
 
-    /// Moves `id`'s check past its current input, which is at `version`.
-    #[inline]
-    fn compare_input(&mut self, id: NodeId, version: u32) {
+    /// Moves `id`'s check past its current input, which is up to date.
+    #[inline(always)]
+    fn compare_input(&mut self, id: NodeId, input: NodeId) {
+        let Node {
+            version, status, ..
+        } = self[input];
         let edge = *self.edge(self[id].cursor);
         let node = &mut self[id];
         node.must_run = edge.seen != version;
         node.cursor = edge.next_input;
+        if status != Status::Fresh {
+            self.rely_on_marked(id, input);
+        }
     }
 
     /// Notes that the node panicked, or has stopped doing so. Either is a change to its readers.
     #[cold]
     fn set_panic(&mut self, id: NodeId, panic: Option<Box<Panicked>>) {
         self[id].has_panicked = panic.is_some();
-        self[id].version = self[id].version.wrapping_add(1);
+        self.next_version(id);
         self.details(id).panic = panic;
     }
 }
 
+#[cold]
 pub(super) fn wait_for(graph: Locked, id: NodeId) -> (Locked, Result<(), Stuck>) {
-    claim::wait(&GRAPH, graph, |graph| &mut graph[id].claim)
+    wait_at_most(Duration::MAX, graph, id)
+}
+
+pub(super) fn wait_at_most(
+    limit: Duration,
+    graph: Locked,
+    id: NodeId,
+) -> (Locked, Result<(), Stuck>) {
+    claim::wait_at_most(limit, || lock(id), graph, |graph| &mut graph[id].claim)
 }
 
 /// Refreshes the inputs of the claimed `root`, in the order it read them, until one has changed.
 /// The answer is left in its `must_run`.
 #[inline]
-pub(super) fn check(mut graph: Locked, root: NodeId) -> Locked {
+pub(super) fn check(graph: Locked, root: NodeId) -> Locked {
+    overlap::as_one_read(|| check_inputs(graph, root))
+}
+
+#[inline(always)]
+fn check_inputs(mut graph: Locked, root: NodeId) -> Locked {
     let mut id = root;
     loop {
         let Node {
@@ -81,11 +118,11 @@ pub(super) fn check(mut graph: Locked, root: NodeId) -> Locked {
                     continue;
                 }
             }
-            if graph[input].status == Status::Fresh {
-                let version = graph[input].version;
-                graph.compare_input(id, version);
+            let node = &mut graph[input];
+            if node.is_usable() {
+                graph.compare_input(id, input);
             } else {
-                graph.claim(input, id);
+                node.claim(id);
                 id = input;
             }
         } else if id == root {
@@ -97,9 +134,8 @@ pub(super) fn check(mut graph: Locked, root: NodeId) -> Locked {
             // An input has a dependent and is not eager, so releasing it is only this.
             let node = &mut graph[id];
             node.claim.release();
-            let version = node.version;
-            id = node.waiter;
-            graph.compare_input(id, version);
+            let input = std::mem::replace(&mut id, node.waiter);
+            graph.compare_input(id, input);
         }
     }
 }
@@ -120,24 +156,23 @@ pub(super) fn refresh(mut graph: Locked, id: NodeId) -> Locked {
 /// Runs the claimed node's body with the lock released.
 #[inline(always)]
 fn run(mut graph: Locked, id: NodeId) -> Locked {
-    let mut body = graph[id]
-        .body
-        .take()
-        .expect("only the claim's owner runs it");
+    let node = &mut graph[id];
+    let (body, version) = (node.body.take(), node.version);
+    let mut body = body.expect("only the claim's owner runs it");
     let frame = Frame::enter(&mut graph, id);
     unlock(graph);
 
-    let (result, last_read) = frame.record(|| body.run());
+    let (result, last_read) = frame.record(|| body.run(version));
     let result = result.map_err(|payload| Panicked::new(panic_message(&*payload)));
 
-    let mut graph = GRAPH.lock();
+    let mut graph = lock(id);
     graph.keep_inputs(id, last_read);
     let node = &mut graph[id];
     node.body = Some(body);
     match result {
-        Ok(has_changed) if !node.has_panicked => {
-            node.version = node.version.wrapping_add(u32::from(has_changed));
-        }
+        Ok(Ran::Same) if !node.has_panicked => {}
+        Ok(Ran::Changed) if !node.has_panicked => _ = graph.next_version(id),
+        Ok(Ran::Back(version)) if !node.has_panicked => graph.go_back(id, version),
         result => graph.set_panic(id, result.err()),
     }
     graph
@@ -148,46 +183,13 @@ impl Panicked {
     fn new(message: &str) -> Box<Self> {
         Box::new(Self {
             message: message.to_owned(),
-            during: (agenda::thread_token(), agenda::step()),
+            during: (thread_token(), agenda::step()),
         })
     }
 
     /// A panic is remembered for one evaluation, so that a chain fails in linear time. A later
     /// read tries again, as the cause may not have been an input.
     pub(super) fn is_current(&self) -> bool {
-        self.during == (agenda::thread_token(), agenda::step())
+        self.during == (thread_token(), agenda::step())
     }
-}
-
-/// Runs the reactions and wakes the trackers on this thread's agenda.
-pub(crate) fn run_woken() {
-    let mut graph = GRAPH.lock();
-    while let Some(woken) = agenda::next_woken() {
-        let Some(id) = graph.find(woken) else {
-            continue;
-        };
-        let node = &graph[id];
-        if node.status == Status::Fresh || node.claim.is_held() {
-            continue;
-        }
-        agenda::begin_callbacks(node.generation);
-        if node.body.is_none()
-            && let Some(wake) = graph.details(id).wake.clone()
-        {
-            unlock(graph);
-            // The panic hook has shown its panic, and a tracker has no observer to tell.
-            drop(catch(move || wake()));
-            graph = GRAPH.lock();
-        } else {
-            graph.claim(id, frame::running_node());
-            graph = refresh(graph, id);
-        }
-    }
-    unlock(graph);
-}
-
-/// For recursion through users' closures and destructors: it moves on to stack from the heap.
-#[inline]
-pub(crate) fn with_stack_room<R>(code: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, code)
 }

@@ -4,10 +4,11 @@ use std::fmt;
 use std::panic::resume_unwind;
 use std::sync::Arc;
 
-use super::arena::{Details, GRAPH, Locked, Node, NodeHandle, Status};
 use super::frame::{self, Frame};
-use super::litter::unlock;
+use super::node::{Details, Node, Status};
 use super::refresh::{check, wait_for};
+use super::shards::{Locked, lock};
+use super::sweep::{NodeHandle, unlock};
 use crate::agenda;
 use crate::inspect::{in_present, is_in_past};
 
@@ -74,7 +75,7 @@ impl Tracker {
 
         let (result, last_read) = frame.record(code);
 
-        let mut graph = GRAPH.lock();
+        let mut graph = lock(id);
         graph.keep_inputs(id, last_read);
         graph.release(id);
         unlock(graph);
@@ -108,7 +109,8 @@ impl Tracker {
 
     #[track_caller]
     fn claim(&self) -> Locked {
-        let (mut graph, id) = (GRAPH.lock(), self.0.id());
+        let id = self.0.id();
+        let mut graph = lock(id);
         if !graph[id].claim.is_free() {
             let verdict;
             (graph, verdict) = wait_for(graph, id);
@@ -117,7 +119,7 @@ impl Tracker {
                 panic!("a Tracker was used inside its own `track`. Give the inner code its own.");
             }
         }
-        graph.claim(id, frame::running_node());
+        graph[id].claim(frame::running_node());
         graph
     }
 }

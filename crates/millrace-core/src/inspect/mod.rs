@@ -1,14 +1,14 @@
-//! What the inspector needs: the live sources, kept states, and a view of the past.
+//! What the inspector needs of every read and write: kept states, and a view of the past.
 //!
 //! Without the `inspect` feature only the two functions here are left, and they compile to nothing.
 
 #[cfg(feature = "inspect")]
-pub(crate) mod live;
-#[cfg(feature = "inspect")]
-pub(crate) mod past;
+mod past;
 #[cfg(feature = "inspect")]
 mod snapshot;
 
+#[cfg(feature = "inspect")]
+pub use past::Past;
 #[cfg(feature = "inspect")]
 pub(crate) use snapshot::Keep;
 #[cfg(feature = "inspect")]

@@ -4,13 +4,12 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Keep, Snapshot, live};
+use super::{Keep, Snapshot};
 use crate::agenda;
-use crate::graph::untracked;
-use crate::held::Held;
-use crate::info::SourceId;
-use crate::source::State;
+use crate::held::{Held, State};
+use crate::id::SourceId;
 use crate::sync::Lock;
+use crate::tracking::untracked;
 
 /// The states of the sources at one moment. Cheap to clone.
 #[derive(Clone)]
@@ -21,12 +20,8 @@ std::thread_local! {
 }
 
 impl Past {
-    /// The moment at which these sources had these states. Any other open source is held at the
-    /// state that it has now. Leave computed values out: they are worked out from the rest.
-    pub fn new(states: impl IntoIterator<Item = (SourceId, Snapshot)>) -> Self {
-        let now = live::live_sources().into_iter();
-        let now = now.filter_map(|source| Some((source.info.id(), source.state?)));
-        Self(Arc::new(Lock::new(now.chain(states).collect())))
+    pub(crate) fn of(states: impl Iterator<Item = (SourceId, Snapshot)>) -> Self {
+        Self(Arc::new(Lock::new(states.collect())))
     }
 
     /// Runs `code` at this moment.

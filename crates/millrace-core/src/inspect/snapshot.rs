@@ -4,8 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::held::Held;
-use crate::source::State;
+use crate::held::{Held, State};
 
 /// A state as it was at one moment. Cheap to clone; it prints as the state does.
 #[derive(Clone)]

@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::future::Future;
-use std::marker::PhantomData;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll};
@@ -11,13 +10,16 @@ use futures::stream::{BoxStream, poll_fn};
 use tokio::time::Instant;
 use tokio_stream::Stream;
 
-use super::driver::{Driver, Handler};
-use super::job::{Arrival, Receipt};
-use super::mailbox::{Control, Mailbox};
-use super::ticket::Reply;
+use super::crew::Caller;
+use super::driver::Driver;
+use super::job::{Arrival, Handler};
+use super::mailbox::Mailbox;
+use super::post::post;
+use super::reply::Reply;
 use super::transformer::Transformer;
+use crate::cell::Work;
 use crate::failure::{BoxError, Failure};
-use crate::info::{SourceInfo, SourceKind};
+use crate::observer::{SourceInfo, SourceKind};
 use crate::sync::Lock;
 
 /// The input is left unread while this many of its items are waiting to start.
@@ -37,8 +39,8 @@ const READ_AHEAD: usize = 1024;
 pub trait TransformStream: Stream<Item: Send + 'static> + Send + Sized + 'static {
     /// Handles each item under `transformer`, and yields the results as the handlers finish.
     ///
-    /// A dropped or cancelled item yields nothing; an error, a panic or a timeout yields a
-    /// [`Failure`]. No task is spawned: work goes on while the stream is polled, and dropping the
+    /// A dropped or cancelled item yields nothing; an error, a panic, a timeout or a full lane
+    /// yields a [`Failure`]. No task is spawned: work goes on while the stream is polled, and dropping the
     /// stream cancels it, sections that must finish included. It ends after its input and its work.
     #[track_caller]
     fn transform<T, F>(
@@ -64,12 +66,12 @@ pub trait TransformStream: Stream<Item: Send + 'static> + Send + Sized + 'static
         T: Send + 'static,
         F: Future<Output = Result<T, BoxError>> + Send + 'static,
     {
-        let (mailbox, results) = (Arc::new(Mailbox::new()), Results::default());
+        let source = SourceInfo::new(SourceKind::Stream, std::any::type_name::<Self::Item>());
+        let (mailbox, results) = (Arc::new(Mailbox::new(source.id())), Results::default());
         let host = Host {
-            source: SourceInfo::new(SourceKind::Stream, std::any::type_name::<Self::Item>()),
+            source,
             mailbox: mailbox.clone(),
             results: results.clone(),
-            item: PhantomData,
         };
         let finished = results.clone();
         let mut driver = Driver::new(host, mailbox.clone(), move |item| {
@@ -91,8 +93,8 @@ pub trait TransformStream: Stream<Item: Send + 'static> + Send + Sized + 'static
                 && let Some(Poll::Ready(next)) = input.as_mut().map(|it| it.as_mut().poll_next(cx))
             {
                 match next {
-                    Some(item) => post(&mailbox, transformer_for(&item), item),
-                    None => (input, _) = (None, mailbox.drain()),
+                    Some(item) => driver.handler.post(transformer_for(&item), item),
+                    None => (input, _) = (None, mailbox.drain(None)),
                 }
                 room -= 1;
             }
@@ -114,28 +116,23 @@ pub trait TransformStream: Stream<Item: Send + 'static> + Send + Sized + 'static
 
 impl<S: Stream<Item: Send + 'static> + Send + 'static> TransformStream for S {}
 
-fn post<E>(mailbox: &Mailbox<E>, mut transformer: Transformer, event: E) {
-    transformer.stamp(Instant::now);
-    let receipt = Receipt {
-        reply: Reply::NONE,
-        observed: None,
-    };
-    let arrival = Arrival {
-        event,
-        transformer,
-        receipt,
-    };
-    // It is open and far from full, and its driver is polled next.
-    mailbox.post(arrival, || ());
-}
-
 type Results<T> = Arc<Lock<VecDeque<Result<T, Failure>>>>;
 
 struct Host<E, T> {
     source: SourceInfo,
-    mailbox: Arc<dyn Control>,
+    mailbox: Arc<Mailbox<E>>,
     results: Results<T>,
-    item: PhantomData<fn(E)>,
+}
+
+impl<E: Send + 'static, T> Host<E, T> {
+    fn post(&self, mut transformer: Transformer, event: E) {
+        transformer.stamp(Instant::now);
+        let arrival = Arrival::unobserved(event, transformer, Reply::NONE);
+        // It needs no runner, as its driver is polled next.
+        if let Err((_, refusal)) = post(self, &self.mailbox, arrival, Caller::Inline, || None) {
+            self.report(&refusal.failure("an item"));
+        }
+    }
 }
 
 impl<E: Send + 'static, T> Handler for Host<E, T> {
@@ -152,8 +149,12 @@ impl<E: Send + 'static, T> Handler for Host<E, T> {
         self.results.lock().push_back(Err(failure.clone()));
     }
 
+    fn report(&self, failure: &Failure) {
+        self.failed(failure);
+    }
+
     fn close_source(&self) {
-        self.mailbox.close();
+        self.mailbox.close(false);
     }
 }
 

@@ -1,50 +1,38 @@
 //! The schedule's timers: debounces, throttle windows and timeouts.
 
-use std::time::Duration;
+use std::hash::Hash;
 
 use tokio::time::Instant;
 
 use super::job::{JobId, NONE, Phase, Stop};
-use super::schedule::{DefaultLane, Schedule};
-use super::ticket::Outcome;
+use super::schedule::{Gate, Schedule};
+use crate::cell::after;
+use crate::failure::Outcome;
 
-/// What holds events back until a deadline.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Gate {
-    Debounce(JobId),
-    Window { lane: u32 },
-}
-
-/// A wait too long for the clock, such as `Duration::MAX`, is one that never ends.
-fn after(start: Instant, wait: Duration) -> Instant {
-    const A_CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
-    start + wait.min(A_CENTURY)
-}
-
-impl<E, L: DefaultLane> Schedule<E, L> {
+impl<E, L: Hash + Eq> Schedule<E, L> {
     /// The first gate that an event with timing meets.
     pub(super) fn debounce(&mut self, id: JobId, now: Instant) {
-        let job = &mut self.jobs[id as usize];
+        let job = &mut self.jobs[id];
         let options = job.transformer.options.get_or_insert_default();
         let Some(quiet) = options.debounce else {
             return self.throttle(id, now);
         };
-        let deadline = *options.deadline.insert(after(now, quiet));
+        let deadline = *options.standing.deadline.insert(after(now, quiet));
         job.phase = Phase::Debouncing;
         self.gates
             .insert((deadline, job.number, Gate::Debounce(id)));
-        let lane = job.lane as usize;
+        let lane = job.lane;
         self.drop_gated(self.lanes[lane].debouncing);
         self.lanes[lane].debouncing = id;
     }
 
     fn throttle(&mut self, id: JobId, now: Instant) {
-        let job = &mut self.jobs[id as usize];
+        let job = &mut self.jobs[id];
         let options = job.transformer.options.get_or_insert_default();
         let Some(window) = options.throttle else {
             return self.judge(id);
         };
-        let (lane_id, lane) = (job.lane, &mut self.lanes[job.lane as usize]);
+        let (lane_id, lane) = (job.lane, &mut self.lanes[job.lane]);
         if !lane.is_throttled {
             lane.is_throttled = true;
             let gate = Gate::Window { lane: lane_id };
@@ -54,7 +42,7 @@ impl<E, L: DefaultLane> Schedule<E, L> {
             job.phase = Phase::Trailing;
             let replaced = lane.trailing;
             self.drop_gated(replaced);
-            self.lanes[lane_id as usize].trailing = id;
+            self.lanes[lane_id].trailing = id;
         } else {
             self.turn_away(id, Outcome::Dropped);
         }
@@ -74,11 +62,11 @@ impl<E, L: DefaultLane> Schedule<E, L> {
         self.gates.pop_first();
         let released = match gate {
             Gate::Debounce(id) => {
-                let lane = self.jobs[id as usize].lane;
-                std::mem::replace(&mut self.lanes[lane as usize].debouncing, NONE)
+                let lane = self.jobs[id].lane;
+                std::mem::replace(&mut self.lanes[lane].debouncing, NONE)
             }
             Gate::Window { lane: id } => {
-                let lane = &mut self.lanes[id as usize];
+                let lane = &mut self.lanes[id];
                 lane.is_throttled = false;
                 let trailing = std::mem::replace(&mut lane.trailing, NONE);
                 self.drop_lane_if_idle(id);
@@ -86,7 +74,7 @@ impl<E, L: DefaultLane> Schedule<E, L> {
             }
         };
         if released != NONE {
-            self.jobs[released as usize].phase = Phase::Arriving;
+            self.jobs[released].phase = Phase::Arriving;
             self.throttle(released, deadline);
         }
         true
@@ -94,11 +82,11 @@ impl<E, L: DefaultLane> Schedule<E, L> {
 
     #[inline]
     pub(super) fn start_timeout(&mut self, id: JobId, now: impl FnOnce() -> Instant) {
-        let job = &mut self.jobs[id as usize];
+        let job = &mut self.jobs[id];
         if let Some(options) = &mut job.transformer.options
             && let Some(limit) = options.timeout
         {
-            let deadline = *options.deadline.insert(after(now(), limit));
+            let deadline = *options.standing.deadline.insert(after(now(), limit));
             self.timeouts.insert((deadline, job.number, id));
         }
     }

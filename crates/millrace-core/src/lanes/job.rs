@@ -1,14 +1,42 @@
 //! One event on its way through a lane, and the lists that hold such jobs.
 
-use slab::Slab;
+use std::hash::Hash;
 
-use super::ticket::{Outcome, Reply};
+use super::paged::Paged;
+use super::reply::Reply;
+use super::section::Keeper;
 use super::transformer::Transformer;
-use crate::info::SourceInfo;
-use crate::observer::EventInfo;
+use crate::failure::{Failure, Outcome};
+use crate::observer::{EventInfo, SourceInfo};
 
 pub(super) type JobId = u32;
 pub(super) const NONE: u32 = u32::MAX;
+
+/// The source or stream that lanes work for.
+pub(crate) trait Handler {
+    type Event: Send + 'static;
+    /// What tells one default lane from another: an event's variant, or a call site.
+    type Lane: Hash + Eq + Send + Sync + 'static;
+
+    fn source(&self) -> &SourceInfo;
+    fn lane(&self, event: &Self::Event) -> Self::Lane;
+    /// A handler has failed.
+    fn failed(&self, failure: &Failure);
+    /// Something else has gone wrong.
+    fn report(&self, failure: &Failure);
+    /// Called when a drain has finished, or its time is up.
+    fn close_source(&self);
+
+    /// What a section that must finish keeps from ending.
+    fn keeper(&self) -> Keeper {
+        None
+    }
+
+    /// The event's name in a message.
+    fn name(&self, _event: &Self::Event) -> Option<String> {
+        None
+    }
+}
 
 /// An event as it is posted.
 pub(crate) struct Arrival<E> {
@@ -17,7 +45,6 @@ pub(crate) struct Arrival<E> {
     pub(super) receipt: Receipt,
 }
 
-#[cfg(all(test, millrace_loom))]
 impl<E> Arrival<E> {
     pub(crate) fn unobserved(event: E, transformer: Transformer, reply: Reply) -> Self {
         let observed = None;
@@ -42,7 +69,13 @@ impl Receipt {
         if let Some(event) = &self.observed {
             event.tell_outcome(source, &outcome);
         }
-        self.reply.resolve(outcome);
+        match outcome {
+            // The last holder of an error runs its destructor.
+            Outcome::Failed(_) => {
+                source.contain("an error's destructor", || self.reply.resolve(outcome))
+            }
+            _ => self.reply.resolve(outcome),
+        }
     }
 }
 
@@ -55,6 +88,8 @@ pub(super) enum Phase {
     Trailing,
     /// Waiting for room in its lane.
     Queued,
+    /// Has room in its lane, and waits for a shared limit.
+    Sharing,
     /// Has room, and is about to be started.
     Ready,
     Running,
@@ -124,26 +159,26 @@ impl JobList {
     };
 
     #[inline]
-    pub(super) fn push<E>(&mut self, jobs: &mut Slab<Job<E>>, id: JobId) {
-        let job = &mut jobs[id as usize];
+    pub(super) fn push<E>(&mut self, jobs: &mut Paged<Job<E>>, id: JobId) {
+        let job = &mut jobs[id];
         (job.previous, job.next) = (self.last, NONE);
         match std::mem::replace(&mut self.last, id) {
             NONE => self.first = id,
-            last => jobs[last as usize].next = id,
+            last => jobs[last].next = id,
         }
         self.len += 1;
     }
 
     #[inline]
-    pub(super) fn remove<E>(&mut self, jobs: &mut Slab<Job<E>>, id: JobId) {
-        let Job { previous, next, .. } = jobs[id as usize];
+    pub(super) fn remove<E>(&mut self, jobs: &mut Paged<Job<E>>, id: JobId) {
+        let Job { previous, next, .. } = jobs[id];
         match previous {
             NONE => self.first = next,
-            previous => jobs[previous as usize].next = next,
+            previous => jobs[previous].next = next,
         }
         match next {
             NONE => self.last = previous,
-            next => jobs[next as usize].previous = previous,
+            next => jobs[next].previous = previous,
         }
         self.len -= 1;
     }

@@ -1,59 +1,121 @@
 //! Where a source's events, cancellations and wake-ups wait for its driver.
+//!
+//! Under one lock it knows whether there is a driver and whether that is parked, so no mail is left
+//! unread. Wakers are cloned, woken and dropped with the lock released.
 
-use std::any::Any;
-use std::sync::Arc;
+use std::collections::VecDeque;
 use std::sync::atomic::Ordering;
-use std::task::{Context, Poll, Waker};
+use std::sync::{Arc, OnceLock};
+use std::task::Waker;
 
+use tokio::sync::Notify;
+use tokio::time::Instant;
+
+use super::control::Order;
+use super::crew::{Caller, Crew};
 use super::job::Arrival;
-use super::ticket::{Outcome, Stub};
-use crate::sync::{AtomicBool, AtomicUsize, Guard, Lock};
+use super::load::Watches;
+use super::rooms::Rooms;
+use super::schedule::KEPT_CAPACITY;
+use crate::cell::Unfinished;
+use crate::handling::Handling;
+use crate::id::SourceId;
+use crate::sync::{AtomicBool, AtomicU32, AtomicUsize, Guard, Lock};
 
 /// How many of a source's events may be waiting to start, unless it is given another capacity.
 pub const QUEUE_CAPACITY: usize = 1_000_000;
+
+/// This near to the capacity, the lanes of new events are counted.
+pub(super) const NEARLY_FULL: usize = 1024;
 
 // Posting stores to the front of the inbox and the driver to the atomics, so the fields between
 // keep the two off one cache line.
 #[repr(C)]
 pub(crate) struct Mailbox<E> {
-    inbox: Lock<Inbox<E>>,
+    pub(super) inbox: Lock<Inbox<E>>,
+    source: SourceId,
+    extras: OnceLock<Box<Extras>>,
     /// Set by mail that must be read before the driver starts or finishes anything else.
     is_urgent: AtomicBool,
+    /// The number of the runner that is polling the driver.
+    on_duty: AtomicU32,
     /// How many of the accepted events have started or ended. Only the driver stores to it.
     departed: AtomicUsize,
 }
 
+/// What only some sources use.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub(super) rooms: Arc<Rooms>,
+    pub(super) watches: Watches,
+    /// The driver has had a turn, so the queue may have room.
+    pub(super) turn_ended: Notify,
+    /// What the close has cancelled.
+    pub(super) cut_off: Lock<Option<Unfinished>>,
+}
+
 #[repr(C)]
-struct Inbox<E> {
-    mail: Vec<Mail<E>>,
+pub(super) struct Inbox<E> {
+    mail: VecDeque<Mail<E>>,
     accepted: usize,
     /// The last value read from `departed`, which is read again only when the queue looks full.
     known_departed: usize,
-    capacity: usize,
-    stage: Stage,
-    has_driver: bool,
-    parked_driver: Option<Waker>,
-    woken_slots: Vec<u32>,
-    awaiting_end: Vec<Waker>,
+    pub(super) capacity: usize,
+    pub(super) stage: Stage,
+    pub(super) has_driver: bool,
+    pub(super) crew: Crew,
+    pub(super) woken_slots: Vec<u32>,
+    pub(super) awaiting_end: Vec<Waker>,
 }
 
 pub(super) enum Mail<E> {
     Event(Arrival<E>),
-    Cancel(Arc<Stub>),
+    Order(Order),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
     Open,
-    Draining,
-    Closed,
+    /// With a deadline, it takes the events that its own handlers add.
+    Draining(Option<Instant>),
+    Closed {
+        /// Whether what it cuts off is to be reported.
+        is_loss: bool,
+    },
 }
 
-pub(crate) enum Posted<E> {
-    Queued,
-    /// Queued, and the poster must start a driver.
-    NeedsDriver,
-    TurnedAway(Arrival<E>, Outcome),
+impl Stage {
+    pub(super) fn deadline(self) -> Option<Instant> {
+        match self {
+            Self::Draining(deadline) => deadline,
+            _ => None,
+        }
+    }
+}
+
+/// How an event may get into a queue that is full, or nearly so.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pass {
+    /// Its lane has not been looked at.
+    Unchecked,
+    Ordinary,
+    /// It adds nothing to what is waiting, or not for long.
+    Prompt,
+}
+
+/// A runner that the poster has to spawn.
+#[derive(Clone, Copy)]
+pub(crate) struct NewRunner {
+    pub(super) number: u16,
+    /// Whether the poster has to make the driver too.
+    pub(crate) is_first: bool,
+}
+
+pub(super) enum Blocked {
+    Closed,
+    Full,
+    NeedsCheck,
+    NeedsRuntime,
 }
 
 /// What a driver with nothing to do right now should do.
@@ -64,40 +126,36 @@ pub(super) enum Rest {
     Exit,
 }
 
-/// A mailbox, whatever its events.
-pub(crate) trait Control: Any + Send + Sync {
-    fn close(&self);
-    /// Takes no more events, and says whether there is a driver to close the source later.
-    fn drain(&self) -> bool;
-    /// While there is work, how many events are waiting to start.
-    fn backlog(&self) -> Option<usize>;
-    fn cancel(&self, stub: Arc<Stub>);
-    fn wake_slot(&self, slot: u32);
-    fn poll_ended(&self, cx: &mut Context<'_>) -> Poll<()>;
-}
-
 impl<E> Mailbox<E> {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(source: SourceId) -> Self {
         let inbox = Inbox {
-            mail: Vec::new(),
+            mail: VecDeque::new(),
             accepted: 0,
             known_departed: 0,
             capacity: QUEUE_CAPACITY,
             stage: Stage::Open,
             has_driver: false,
-            parked_driver: None,
+            crew: Crew::default(),
             woken_slots: Vec::new(),
             awaiting_end: Vec::new(),
         };
         Self {
             inbox: Lock::new(inbox),
+            source,
+            extras: OnceLock::new(),
             is_urgent: AtomicBool::new(false),
+            on_duty: AtomicU32::new(0),
             departed: AtomicUsize::new(0),
         }
     }
 
-    pub(super) fn set_capacity(&self, capacity: usize) {
-        self.inbox.lock().capacity = capacity;
+    pub(super) fn extras(&self) -> &Extras {
+        self.extras.get_or_init(Box::default)
+    }
+
+    #[inline]
+    pub(super) fn extras_in_use(&self) -> Option<&Extras> {
+        self.extras.get().map(Box::as_ref)
     }
 
     pub(super) fn capacity(&self) -> usize {
@@ -106,28 +164,57 @@ impl<E> Mailbox<E> {
 
     /// How many events are waiting to start.
     pub(super) fn waiting(&self) -> usize {
-        let inbox = self.inbox.lock();
-        (inbox.accepted).wrapping_sub(self.departed.load(Ordering::Relaxed))
+        self.count_waiting(&mut self.inbox.lock())
     }
 
-    /// Queues an event. If a driver may be needed, `prepare` runs first, unlocked, and may panic.
-    #[inline(always)]
-    pub(crate) fn post(&self, arrival: Arrival<E>, prepare: impl FnOnce()) -> Posted<E> {
+    fn count_waiting(&self, inbox: &mut Inbox<E>) -> usize {
+        inbox.known_departed = self.departed.load(Ordering::Relaxed);
+        inbox.accepted.wrapping_sub(inbox.known_departed)
+    }
+
+    /// Whether a sender that waits would do better than one that does not.
+    pub(super) fn is_full_for_now(&self) -> bool {
         let mut inbox = self.inbox.lock();
-        if !inbox.has_driver && inbox.stage == Stage::Open {
-            drop(inbox);
-            prepare();
-            inbox = self.inbox.lock();
+        let is_full = self.count_waiting(&mut inbox) >= inbox.capacity;
+        is_full && inbox.has_driver && self.is_open(inbox.stage)
+    }
+
+    pub(super) fn is_open_now(&self) -> bool {
+        let stage = self.inbox.lock().stage;
+        self.is_open(stage)
+    }
+
+    fn is_open(&self, stage: Stage) -> bool {
+        match stage {
+            Stage::Open => true,
+            Stage::Draining(Some(_)) => Handling::now().source == Some(self.source),
+            _ => false,
         }
-        if inbox.stage != Stage::Open {
-            return Posted::TurnedAway(arrival, Outcome::Closed);
+    }
+
+    /// Queues the event, unless it says why not. Then `arrival` still has it.
+    #[inline(always)]
+    pub(super) fn post(
+        &self,
+        arrival: &mut Option<Arrival<E>>,
+        caller: Caller<'_>,
+        pass: Pass,
+    ) -> Result<Option<NewRunner>, Blocked> {
+        let mut inbox = self.inbox.lock();
+        let seems_waiting = inbox.accepted.wrapping_sub(inbox.known_departed);
+        if inbox.stage != Stage::Open || seems_waiting + NEARLY_FULL >= inbox.capacity {
+            self.check_entry(&mut inbox, pass)?;
         }
-        if inbox.is_full() {
-            inbox.known_departed = self.departed.load(Ordering::Relaxed);
-            if inbox.is_full() {
-                return Posted::TurnedAway(arrival, Outcome::Refused);
+        let (runner, new) = match (inbox.crew.find(caller), caller) {
+            (Some(runner), _) => (runner, None),
+            (None, Caller::Anywhere) => return Err(Blocked::NeedsRuntime),
+            (None, _) => {
+                let new = self.add_runner(&mut inbox, caller);
+                (new.number, Some(new))
             }
-        }
+        };
+        let mut arrival = arrival.take().expect("an event is queued once");
+        arrival.transformer.runner = runner;
         inbox.accepted = inbox.accepted.wrapping_add(1);
         if let Some(event) = &arrival.receipt.observed {
             event.take_place_in_queue();
@@ -135,13 +222,42 @@ impl<E> Mailbox<E> {
         if arrival.transformer.judges_by_arrival() {
             self.is_urgent.store(true, Ordering::Release);
         }
-        inbox.mail.push(Mail::Event(arrival));
-        if !inbox.has_driver {
-            inbox.has_driver = true;
-            return Posted::NeedsDriver;
-        }
+        inbox.mail.push_back(Mail::Event(arrival));
         unpark_driver(inbox);
-        Posted::Queued
+        Ok(new)
+    }
+
+    #[cold]
+    fn check_entry(&self, inbox: &mut Inbox<E>, pass: Pass) -> Result<(), Blocked> {
+        let (waiting, capacity) = (self.count_waiting(inbox), inbox.capacity);
+        match pass {
+            _ if !self.is_open(inbox.stage) => Err(Blocked::Closed),
+            Pass::Unchecked if waiting + NEARLY_FULL >= capacity => Err(Blocked::NeedsCheck),
+            Pass::Ordinary if waiting >= capacity => Err(Blocked::Full),
+            // Even these pile up while the driver gets no turn.
+            Pass::Prompt if waiting / 2 >= capacity.saturating_add(NEARLY_FULL) => {
+                Err(Blocked::Full)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn add_runner(&self, inbox: &mut Inbox<E>, caller: Caller<'_>) -> NewRunner {
+        let number = inbox.crew.add(caller);
+        let is_first = !std::mem::replace(&mut inbox.has_driver, true);
+        if is_first {
+            self.set_on_duty(number);
+        }
+        NewRunner { number, is_first }
+    }
+
+    #[inline]
+    pub(super) fn on_duty(&self) -> u16 {
+        self.on_duty.load(Ordering::Relaxed) as u16
+    }
+
+    pub(super) fn set_on_duty(&self, runner: u16) {
+        self.on_duty.store(runner.into(), Ordering::Relaxed);
     }
 
     #[inline]
@@ -155,27 +271,42 @@ impl<E> Mailbox<E> {
         (self.departed).store(departed.wrapping_add(1), Ordering::Relaxed);
     }
 
-    /// Swaps the waiting mail, and the woken slots if asked for, with the caller's empty buffers.
-    pub(super) fn collect(&self, mail: &mut Vec<Mail<E>>, woken: Option<&mut Vec<u32>>) -> Stage {
+    /// Adds the waiting mail to `mail`, and swaps the woken slots with an empty buffer if asked.
+    pub(super) fn collect(
+        &self,
+        mail: &mut VecDeque<Mail<E>>,
+        woken: Option<&mut Vec<u32>>,
+    ) -> Stage {
         let mut inbox = self.inbox.lock();
         self.is_urgent.store(false, Ordering::Relaxed);
-        std::mem::swap(&mut inbox.mail, mail);
+        match mail.is_empty() {
+            true => std::mem::swap(&mut inbox.mail, mail),
+            false => mail.append(&mut inbox.mail),
+        }
         if let Some(woken) = woken {
             std::mem::swap(&mut inbox.woken_slots, woken);
         }
         inbox.stage
     }
 
+    pub(super) fn collect_woken(&self, woken: &mut Vec<u32>) {
+        std::mem::swap(&mut self.inbox.lock().woken_slots, woken);
+    }
+
     /// Decides under the lock, so that no mail can slip in between the look and the leaving.
-    pub(super) fn rest(&self, waker: &Waker, has_jobs: bool, has_timers: bool) -> Rest {
-        let mut waker = (has_jobs || has_timers).then(|| waker.clone());
+    pub(super) fn rest(&self, waker: &Waker, has_jobs: bool, deadline: Option<Instant>) -> Rest {
+        let waker = (has_jobs || deadline.is_some()).then(|| waker.clone());
         let mut inbox = self.inbox.lock();
         if !inbox.mail.is_empty() || !inbox.woken_slots.is_empty() || self.is_urgent() {
             Rest::Continue
-        } else if inbox.stage == Stage::Draining && !has_jobs {
+        } else if matches!(inbox.stage, Stage::Draining(_)) && !has_jobs {
             Rest::CloseSource
         } else if waker.is_some() {
-            std::mem::swap(&mut inbox.parked_driver, &mut waker);
+            inbox.mail.shrink_to(KEPT_CAPACITY);
+            inbox.woken_slots.shrink_to(KEPT_CAPACITY);
+            inbox.crew.park(self.on_duty(), deadline);
+            let _earlier = inbox.crew.register(self.on_duty(), waker);
+            drop(inbox);
             Rest::Park
         } else {
             self.dismiss_driver(inbox);
@@ -183,109 +314,45 @@ impl<E> Mailbox<E> {
         }
     }
 
-    /// For a driver that is dropped before its work is done. Returns the mail that it leaves.
-    pub(super) fn abandon(&self, close_source: impl FnOnce()) -> Vec<Mail<E>> {
-        let mut inbox = self.inbox.lock();
-        if inbox.stage == Stage::Draining {
-            drop(inbox);
-            close_source();
-            inbox = self.inbox.lock();
-        }
-        let mail = std::mem::take(&mut inbox.mail);
-        self.dismiss_driver(inbox);
-        mail
-    }
-
     /// An idle source keeps no buffers.
     fn dismiss_driver(&self, mut inbox: Guard<'_, Inbox<E>>) {
         inbox.has_driver = false;
         (inbox.accepted, inbox.known_departed) = (0, 0);
         self.departed.store(0, Ordering::Relaxed);
+        let own_waker = inbox.crew.register(self.on_duty(), None);
+        let (runners, crew) = inbox.crew.dismiss();
         let buffers = (
             std::mem::take(&mut inbox.mail),
             std::mem::take(&mut inbox.woken_slots),
-            inbox.parked_driver.take(),
         );
         let awaiting_end = std::mem::take(&mut inbox.awaiting_end);
         drop(inbox);
-        drop(buffers);
+        drop((buffers, crew, own_waker));
+        runners.wake();
         awaiting_end.into_iter().for_each(Waker::wake);
     }
 
     /// Has the driver, if there is one, read the mailbox before it does anything else.
-    fn interrupt_driver(&self, inbox: Guard<'_, Inbox<E>>) {
+    pub(super) fn interrupt_driver(&self, inbox: Guard<'_, Inbox<E>>) {
         self.is_urgent.store(true, Ordering::Release);
         unpark_driver(inbox);
     }
-}
 
-impl<E> Inbox<E> {
-    #[inline]
-    fn is_full(&self) -> bool {
-        self.accepted.wrapping_sub(self.known_departed) >= self.capacity
-    }
-}
-
-#[inline]
-fn unpark_driver<E>(mut inbox: Guard<'_, Inbox<E>>) {
-    if inbox.parked_driver.is_some() {
-        let driver = inbox.parked_driver.take();
-        drop(inbox);
-        driver.into_iter().for_each(Waker::wake);
-    }
-}
-
-impl<E: Send + 'static> Control for Mailbox<E> {
-    fn close(&self) {
-        let mut inbox = self.inbox.lock();
-        inbox.stage = Stage::Closed;
-        self.interrupt_driver(inbox);
-    }
-
-    fn drain(&self) -> bool {
-        let mut inbox = self.inbox.lock();
-        if inbox.stage == Stage::Open {
-            inbox.stage = Stage::Draining;
-        }
-        let has_driver = inbox.has_driver;
-        unpark_driver(inbox);
-        has_driver
-    }
-
-    fn backlog(&self) -> Option<usize> {
-        let has_driver = self.inbox.lock().has_driver;
-        has_driver.then(|| self.waiting())
-    }
-
-    fn cancel(&self, stub: Arc<Stub>) {
-        let mut inbox = self.inbox.lock();
+    /// With no driver, there is nothing that an order could be about.
+    pub(super) fn give_order(&self, mut inbox: Guard<'_, Inbox<E>>, order: Order) {
         if inbox.has_driver {
-            inbox.mail.push(Mail::Cancel(stub));
+            inbox.mail.push_back(Mail::Order(order));
             self.interrupt_driver(inbox);
+        } else {
+            drop(inbox);
         }
     }
+}
 
-    fn wake_slot(&self, slot: u32) {
-        let mut inbox = self.inbox.lock();
-        if inbox.has_driver {
-            inbox.woken_slots.push(slot);
-            unpark_driver(inbox);
-        }
-    }
-
-    fn poll_ended(&self, cx: &mut Context<'_>) -> Poll<()> {
-        let waker = cx.waker().clone();
-        let mut inbox = self.inbox.lock();
-        if !inbox.has_driver {
-            return Poll::Ready(());
-        }
-        if !inbox
-            .awaiting_end
-            .iter()
-            .any(|other| other.will_wake(&waker))
-        {
-            inbox.awaiting_end.push(waker);
-        }
-        Poll::Pending
+#[inline(always)]
+pub(super) fn unpark_driver<E>(mut inbox: Guard<'_, Inbox<E>>) {
+    if let Some(runners) = inbox.crew.unpark() {
+        drop(inbox);
+        runners.wake();
     }
 }

@@ -2,17 +2,19 @@
 
 use std::fmt;
 use std::future::Future;
+use std::hash::Hash;
 use std::panic::Location;
 
 use futures::future::BoxFuture;
 
+use super::load::LaneLoad;
 use super::ticket::Ticket;
 use super::transformer::Transformer;
 use super::worker::{Lanes, Worker};
 use crate::cell::StateCell;
 use crate::failure::HandlerResult;
-use crate::observer::Value;
-use crate::source::{State, Writable};
+use crate::held::State;
+use crate::source::{Computed, Writable};
 
 /// Runs async work on a cubit, change notifier, store or observable, as a bloc runs its events.
 ///
@@ -70,9 +72,38 @@ pub trait Run: Writable {
     where
         F: Future<Output = HandlerResult> + Send + 'static,
     {
-        let handle = self.unowned();
-        let future = Box::pin(async move { work(handle).await });
-        Lanes::of(self.cell(), Calls).send(Call { site, future }, transformer)
+        Lanes::of(self.cell(), Calls).send(Call::of(self, site, work), transformer)
+    }
+
+    /// Like [`run`](Self::run), but first waits until the [lane](Transformer::capacity) and the
+    /// [queue](Self::queue_capacity) have room, so that nothing is refused or dropped for it.
+    ///
+    /// If the future is dropped while it waits, the work is never queued.
+    #[track_caller]
+    fn run_when_room<F>(
+        &self,
+        transformer: Transformer,
+        work: impl FnOnce(Self) -> F + Send + 'static,
+    ) -> impl Future<Output = Ticket> + Send
+    where
+        F: Future<Output = HandlerResult> + Send + 'static,
+    {
+        let (lanes, site) = (Lanes::of(self.cell(), Calls), Location::caller());
+        let call = Call::of(self, site, work);
+        async move { lanes.send_when_room(call, transformer, site).await }
+    }
+
+    /// A source of how much work is running and waiting, in all lanes together. It is brought up to
+    /// date whenever the work has had a turn on its runtime.
+    #[track_caller]
+    fn work_load(&self) -> Computed<LaneLoad> {
+        Lanes::of(self.cell(), Calls).work_load()
+    }
+
+    /// Like [`work_load`](Self::work_load), for the lane that has [this key](Transformer::lane).
+    #[track_caller]
+    fn lane_load(&self, key: impl Hash + Eq + Send + Sync + 'static) -> Computed<LaneLoad> {
+        Lanes::of(self.cell(), Calls).lane_load(key)
     }
 
     /// Sets how much work may be waiting to start. The default is
@@ -98,8 +129,16 @@ struct Call {
     future: BoxFuture<'static, HandlerResult>,
 }
 
-pub(crate) fn is_run_call(event: Value<'_>) -> bool {
-    event.downcast_ref::<Call>().is_some()
+impl Call {
+    fn of<S: Run, F: Future<Output = HandlerResult> + Send + 'static>(
+        source: &S,
+        site: &'static Location<'static>,
+        work: impl FnOnce(S) -> F + Send + 'static,
+    ) -> Self {
+        let handle = source.unowned();
+        let future = Box::pin(async move { work(handle).await });
+        Self { site, future }
+    }
 }
 
 impl fmt::Debug for Call {
@@ -111,6 +150,8 @@ impl fmt::Debug for Call {
 impl Worker for Calls {
     type Event = Call;
     type Lane = &'static Location<'static>;
+
+    const IS_RUN: bool = true;
 
     fn lane(call: &Call) -> Self::Lane {
         call.site

@@ -2,39 +2,55 @@
 
 use std::cell::Cell;
 use std::future::{Future, pending};
+use std::sync::Arc;
 
-/// The state of the handler being polled.
-#[derive(Clone, Copy)]
-pub(super) struct Sections {
-    pub(super) open: u32,
-    pub(super) is_stopping: bool,
-}
+use crate::cell::KeepOpen;
+use crate::failure::catch;
+use crate::handling::Handling;
+
+pub(super) type Keeper = Option<Arc<dyn KeepOpen>>;
 
 std::thread_local! {
-    static SECTIONS: Cell<Option<Sections>> = const { Cell::new(None) };
+    /// The cell of the driver that this thread is polling.
+    static KEEPER: Cell<Keeper> = const { Cell::new(None) };
 }
 
-/// Runs `poll`, which must not unwind, as a handler in the state `sections`.
-#[inline]
-pub(super) fn within<R>(sections: Sections, poll: impl FnOnce() -> R) -> (R, Sections) {
-    let outer = SECTIONS.replace(Some(sections));
-    let result = poll();
-    (result, SECTIONS.replace(outer).unwrap_or(sections))
+/// Makes `keeper` this thread's, and returns what was.
+pub(super) fn swap_keeper(keeper: Keeper) -> Keeper {
+    KEEPER.try_with(|current| current.replace(keeper)).ok()?
 }
 
-fn count_open(change: i32) {
-    SECTIONS.set(SECTIONS.get().map(|sections| Sections {
-        open: sections.open.saturating_add_signed(change),
-        ..sections
-    }));
+/// Opens a section, unless the handler is to be cancelled first.
+fn open() -> bool {
+    let mut handling = Handling::now();
+    let Some(open) = handling.open_sections else {
+        return true;
+    };
+    // Otherwise a loop of sections could never be cancelled.
+    if open == 0 && handling.is_stopping {
+        return false;
+    }
+    if open == 0 && !handling.keeps_writes {
+        let keeper = swap_keeper(None);
+        let is_kept = keeper.as_ref().map(|cell| cell.put_off_end());
+        swap_keeper(keeper);
+        // Another thread's close came first. A handler that has closed its own source means to go on.
+        if is_kept == Some(false) && !handling.has_closed {
+            return false;
+        }
+        handling.keeps_writes = is_kept == Some(true);
+    }
+    handling.open_sections = Some(open + 1);
+    handling.install();
+    true
 }
 
 /// Awaits `section` without letting the handler be cancelled in the middle of it.
 ///
 /// A restart, a timeout, a ticket or a close that comes meanwhile takes effect at the handler's
-/// next wait after the section, and a successor starts only then. After a close the section can
-/// still finish its save, but the source takes no more writes. Nothing protects it from the runtime
-/// shutting down, so await `close` or `drain` before that.
+/// next wait after the section, and a successor starts only then. After a close the source still
+/// takes this handler's writes until then, and stores them. Nothing protects the section from the
+/// runtime shutting down, so await `close` or `drain` before that.
 ///
 /// ```
 /// # use millrace_core::{HandlerResult, must_finish};
@@ -47,17 +63,14 @@ pub async fn must_finish<F: Future>(section: F) -> F::Output {
     struct Open;
     impl Drop for Open {
         fn drop(&mut self) {
-            count_open(-1);
+            let mut handling = Handling::now();
+            handling.open_sections = handling.open_sections.map(|open| open.saturating_sub(1));
+            handling.install();
         }
     }
-    // Otherwise a loop of sections could never be cancelled.
-    if SECTIONS
-        .get()
-        .is_some_and(|it| it.is_stopping && it.open == 0)
-    {
+    if !open() {
         pending::<()>().await;
     }
-    count_open(1);
     let _open = Open;
     section.await
 }
@@ -75,12 +88,19 @@ pub async fn must_finish<F: Future>(section: F) -> F::Output {
 /// # }
 /// ```
 pub async fn offload<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    match tokio::task::spawn_blocking(work)
+    // Work inside a section that must finish may write as its handler may.
+    let handling = Handling::now();
+    let on_its_behalf = Handling {
+        source: handling.source.filter(|_| handling.keeps_writes),
+        keeps_writes: handling.keeps_writes,
+        ..Handling::NOTHING
+    };
+    match tokio::task::spawn_blocking(move || on_its_behalf.during(|| catch(work)).0)
         .await
         .map_err(|error| error.try_into_panic())
     {
-        Ok(result) => result,
-        Err(Ok(payload)) => std::panic::resume_unwind(payload),
+        Ok(Ok(result)) => result,
+        Ok(Err(payload)) | Err(Ok(payload)) => std::panic::resume_unwind(payload),
         // The runtime is shutting down, and is about to drop this handler.
         Err(Err(_cancelled)) => pending().await,
     }

@@ -6,13 +6,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Wake, Waker};
 
+use super::control::Control;
 use super::job::{JobId, NONE};
-use super::mailbox::Control;
-use super::section::{self, Sections};
+use super::paged::Paged;
 use crate::failure::catch;
+use crate::handling::Handling;
+
+/// How many empty slots are kept for later handlers.
+const SPARES: usize = 64;
 
 pub(super) struct Slots<F> {
-    slots: Vec<Slot<F>>,
+    slots: Paged<Slot<F>>,
     free: Vec<u32>,
 }
 
@@ -21,11 +25,13 @@ pub(super) struct Slot<F> {
     pub(super) job: JobId,
     /// How many sections that must finish the handler is inside.
     open_sections: u32,
+    /// Whether one of them has put off its source's end.
+    pub(super) keeps_writes: bool,
     alarm: Arc<Alarm>,
     waker: Waker,
 }
 
-/// A slot's waker. One left behind by an earlier tenant causes a harmless extra poll.
+/// A slot's waker. One left behind by an earlier handler causes a harmless extra poll.
 struct Alarm {
     slot: u32,
     is_ringing: AtomicBool,
@@ -47,7 +53,7 @@ impl Wake for Alarm {
 impl<F: Future> Slots<F> {
     pub(super) fn new() -> Self {
         Self {
-            slots: Vec::new(),
+            slots: Paged::new(),
             free: Vec::new(),
         }
     }
@@ -59,53 +65,61 @@ impl<F: Future> Slots<F> {
         mailbox: impl FnOnce() -> Arc<dyn Control>,
     ) -> u32 {
         let id = self.free.pop().unwrap_or_else(|| self.add(mailbox()));
-        self.slots[id as usize].job = job;
+        self.slots[id].job = job;
         id
     }
 
     #[cold]
     fn add(&mut self, mailbox: Arc<dyn Control>) -> u32 {
-        let slot = self.slots.len() as u32;
-        let alarm = Arc::new(Alarm {
-            slot,
-            is_ringing: AtomicBool::new(false),
-            mailbox,
-        });
-        self.slots.push(Slot {
-            future: Box::pin(None),
-            job: NONE,
-            open_sections: 0,
-            waker: Waker::from(alarm.clone()),
-            alarm,
-        });
-        slot
+        self.slots.insert_with(|slot| {
+            let alarm = Arc::new(Alarm {
+                slot,
+                is_ringing: AtomicBool::new(false),
+                mailbox,
+            });
+            Slot {
+                future: Box::pin(None),
+                job: NONE,
+                open_sections: 0,
+                keeps_writes: false,
+                waker: Waker::from(alarm.clone()),
+                alarm,
+            }
+        })
     }
 
     #[inline]
     pub(super) fn get(&mut self, id: u32) -> &mut Slot<F> {
-        &mut self.slots[id as usize]
+        &mut self.slots[id]
+    }
+
+    pub(super) fn in_use(&self) -> usize {
+        self.slots.len() - self.free.len()
     }
 
     /// Resets the slot's waker, and returns its job if it has one.
     #[inline]
     pub(super) fn answer(&mut self, id: u32) -> Option<JobId> {
-        let slot = self.slots.get(id as usize)?;
+        let slot = self.slots.get(id)?;
         slot.alarm.is_ringing.swap(false, Ordering::AcqRel);
         Some(slot.job).filter(|&job| job != NONE)
     }
 
-    /// Drops the slot's future, and returns the panic of its destructors, if any.
-    #[inline]
-    pub(super) fn vacate(&mut self, id: u32) -> std::thread::Result<()> {
-        self.free.push(id);
-        let slot = &mut self.slots[id as usize];
-        slot.job = NONE;
-        let open = std::mem::take(&mut slot.open_sections);
-        let sections = Sections {
-            open,
-            is_stopping: true,
-        };
-        section::within(sections, || catch(|| slot.future.set(None))).0
+    /// Drops the slot's future. Returns the panic of its destructors, if any, and whether the
+    /// handler had put off its source's end.
+    #[inline(always)]
+    pub(super) fn vacate(&mut self, id: u32, driver: Handling) -> (std::thread::Result<()>, bool) {
+        let slot = &mut self.slots[id];
+        let handling = slot.handling(driver, true);
+        let (dropped, _) = handling.during(|| catch(|| slot.future.set(None)));
+        (slot.job, slot.open_sections) = (NONE, 0);
+        let kept_writes = std::mem::take(&mut slot.keeps_writes);
+        if self.free.len() < SPARES {
+            self.free.push(id);
+        } else {
+            self.slots.remove(id);
+        }
+        (dropped, kept_writes)
     }
 }
 
@@ -115,15 +129,25 @@ impl<F: Future> Slot<F> {
         self.open_sections > 0
     }
 
+    #[inline(always)]
+    fn handling(&self, driver: Handling, is_stopping: bool) -> Handling {
+        Handling {
+            open_sections: Some(self.open_sections),
+            is_stopping,
+            keeps_writes: self.keeps_writes || driver.keeps_writes,
+            ..driver
+        }
+    }
+
     /// Polls the handler, which `start` creates if this is its first poll.
-    #[inline]
+    #[inline(always)]
     pub(super) fn poll(
         &mut self,
         start: Option<impl FnOnce() -> F>,
+        driver: Handling,
         is_stopping: bool,
     ) -> std::thread::Result<Poll<F::Output>> {
-        let open = self.open_sections;
-        let (polled, sections) = section::within(Sections { open, is_stopping }, || {
+        let (polled, handling) = self.handling(driver, is_stopping).during(|| {
             catch(|| {
                 if let Some(start) = start {
                     self.future.set(Some(start()));
@@ -133,7 +157,8 @@ impl<F: Future> Slot<F> {
                 future.poll(&mut Context::from_waker(&self.waker))
             })
         });
-        self.open_sections = sections.open;
+        self.open_sections = handling.open_sections.unwrap_or(0);
+        self.keeps_writes = handling.keeps_writes;
         polled
     }
 }

@@ -8,6 +8,10 @@ use std::time::Duration;
 use tokio::time::Instant;
 
 use super::key::LaneKey;
+use super::load::LaneLoad;
+use super::rooms::Place;
+use super::shared_limit::{Seat, SharedLimit};
+use crate::key_table::KeptKey;
 
 pub(super) const UNLIMITED: u32 = u32::MAX;
 
@@ -29,6 +33,8 @@ pub(super) const UNLIMITED: u32 = u32::MAX;
 pub struct Transformer {
     pub(super) mode: Mode,
     pub(super) limit: u32,
+    /// Once it is posted: the runner whose runtime the event's caller was on.
+    pub(super) runner: u16,
     pub(super) lane: Option<LaneKey>,
     /// Boxed, so that an event without them stays small in the mailbox.
     pub(super) options: Option<Box<Options>>,
@@ -48,11 +54,34 @@ pub(super) struct Options {
     /// Whether the throttle lets the last event of a window through when the window ends.
     pub(super) keeps_latest: bool,
     pub(super) timeout: Option<Duration>,
-    pub(super) judge: Option<Arc<dyn Fn(LaneLoad) -> Admission + Send + Sync>>,
+    pub(super) judge: Option<Arc<Judge>>,
+    pub(super) shared: Option<SharedLimit>,
+    pub(super) priority: i32,
+    pub(super) capacity: Option<(usize, Overflow)>,
+    pub(super) standing: Standing,
+}
+
+type Judge = dyn Fn(LaneLoad) -> Admission + Send + Sync;
+
+/// Where one posted event stands. A transformer that a user holds has none of it.
+#[derive(Default)]
+pub(super) struct Standing {
     /// When the event arrived, if a debounce or a throttle needs to know.
     pub(super) arrived: Option<Instant>,
     /// When its debounce or its timeout is due.
     pub(super) deadline: Option<Instant>,
+    /// Its turn at the shared limit, among those of its priority.
+    pub(super) turn: u64,
+    pub(super) seat: Option<Seat>,
+    pub(super) place: Option<Place>,
+    /// Whether its lane's capacity was seen to as it was posted.
+    pub(super) has_room: bool,
+}
+
+impl Clone for Standing {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 /// Every event starts at once. This is the default.
@@ -85,6 +114,7 @@ impl Transformer {
         Self {
             mode,
             limit,
+            runner: 0,
             lane: None,
             options: None,
         }
@@ -106,7 +136,8 @@ impl Transformer {
     /// });
     /// ```
     pub fn custom(judge: impl Fn(LaneLoad) -> Admission + Send + Sync + 'static) -> Self {
-        sequential().with(|options| options.judge = Some(Arc::new(judge)))
+        let judge = KeptKey::new(judge);
+        sequential().with(|options| options.judge = Some(Arc::new(move |load| judge.get()(load))))
     }
 
     /// Holds the event for `quiet`, and drops it if another debounced one comes to its lane first.
@@ -152,9 +183,34 @@ impl Transformer {
     /// one per entity.
     ///
     /// Keys of different types are different lanes, except that `&str` and `String` are alike.
+    #[inline]
     pub fn lane(mut self, key: impl Hash + Eq + Send + Sync + 'static) -> Self {
         self.lane = Some(LaneKey::new(key));
         self
+    }
+
+    /// Makes the event wait for room in `limit` too, once its lane has room for it.
+    ///
+    /// Any lanes of any sources can share one. An event that restarts another takes over its turn.
+    pub fn share(self, limit: &SharedLimit) -> Self {
+        self.with(|options| options.shared = Some(limit.clone()))
+    }
+
+    /// Of the events that wait for a [shared limit](Self::share), a higher priority goes first, and
+    /// equal ones go in the order they came. The default is 0. Nothing that runs is interrupted.
+    pub fn priority(self, priority: i32) -> Self {
+        self.with(|options| options.priority = priority)
+    }
+
+    /// Lets at most `waiting` events wait in the lane, behind those that it may run at once.
+    ///
+    /// ```
+    /// # use millrace_core::{Overflow, sequential};
+    /// let uploads = sequential().capacity(100, Overflow::RefuseNewest);
+    /// let previews = sequential().capacity(1, Overflow::DropOldest);
+    /// ```
+    pub fn capacity(self, waiting: usize, overflow: Overflow) -> Self {
+        self.with(|options| options.capacity = Some((waiting, overflow)))
     }
 
     fn with(mut self, edit: impl FnOnce(&mut Options)) -> Self {
@@ -168,19 +224,52 @@ impl Transformer {
         self.mode != Mode::Queue || (self.options.as_ref()).is_some_and(|it| it.judge.is_some())
     }
 
-    /// Whether it only queues, in its default lane.
+    /// How many unfinished events the lane may hold, and what happens past that.
     #[inline]
-    pub(super) fn is_plain(&self) -> bool {
-        self.mode == Mode::Queue && self.lane.is_none() && self.options.is_none()
+    pub(super) fn most_unfinished(&self) -> Option<(usize, Overflow)> {
+        let options = self.options.as_ref()?;
+        let (waiting, overflow) = options.capacity?;
+        let shared = options
+            .shared
+            .as_ref()
+            .map_or(usize::MAX, SharedLimit::size);
+        let at_once = shared.min(self.limit as usize);
+        Some((waiting.saturating_add(at_once), overflow))
+    }
+
+    #[inline]
+    pub(super) fn is_timed(&self) -> bool {
+        (self.options.as_ref()).is_some_and(|it| it.debounce.is_some() || it.throttle.is_some())
+    }
+
+    /// What becomes of the event in a lane that is this busy. It may run a user's closure.
+    pub(super) fn admission(&self, load: LaneLoad) -> Admission {
+        let custom = (self.options.as_ref()).and_then(|options| options.judge.as_ref());
+        match (custom, self.mode) {
+            (Some(judge), _) => judge(load),
+            (None, Mode::Restart) => Admission::Restart,
+            (None, Mode::Queue) if self.limit != UNLIMITED => Admission::Queue,
+            (None, _) if load.running + load.queued < self.limit as usize => Admission::Start,
+            (None, _) => Admission::Drop,
+        }
+    }
+
+    #[inline]
+    pub(super) fn standing(&mut self) -> &mut Standing {
+        &mut self.options.get_or_insert_default().standing
+    }
+
+    /// Whether it does nothing to the event or to others but make it wait for its lane.
+    #[inline]
+    pub(super) fn only_queues(&self) -> bool {
+        self.mode == Mode::Queue && self.options.is_none()
     }
 
     /// Notes the time of arrival, if it matters.
     #[inline]
     pub(super) fn stamp(&mut self, now: impl FnOnce() -> Instant) {
-        if let Some(options) = &mut self.options
-            && (options.debounce.is_some() || options.throttle.is_some())
-        {
-            options.arrived = Some(now());
+        if self.is_timed() {
+            self.standing().arrived = Some(now());
         }
     }
 
@@ -218,18 +307,27 @@ impl fmt::Debug for Transformer {
         for (name, duration) in timings {
             duration.map_or(Ok(()), |duration| write!(f, ".{name}({duration:?})"))?;
         }
+        if let Some((waiting, overflow)) = options.capacity {
+            write!(f, ".capacity({waiting}, Overflow::{overflow:?})")?;
+        }
+        if options.shared.is_some() {
+            f.write_str(".share(..)")?;
+        }
+        if options.priority != 0 {
+            write!(f, ".priority({})", options.priority)?;
+        }
         (self.lane_label()).map_or(Ok(()), |label| write!(f, ".lane({label})"))
     }
 }
 
-/// How busy a lane is when an event arrives. See [`Transformer::custom`].
+/// What a lane does with an event that comes when it is full. See [`Transformer::capacity`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct LaneLoad {
-    /// Events that are running, or are about to.
-    pub running: usize,
-    /// Earlier events that are waiting for room, or for a debounce or throttle.
-    pub queued: usize,
+pub enum Overflow {
+    /// The event is [refused](crate::Outcome::Refused), as by a full source.
+    RefuseNewest,
+    /// The event that has waited longest is [dropped](crate::Outcome::Dropped) to make room.
+    DropOldest,
 }
 
 /// What becomes of an arriving event. See [`Transformer::custom`].

@@ -7,28 +7,38 @@ use std::hash::Hash;
 use std::panic::Location;
 use std::sync::Arc;
 
-use futures::FutureExt;
 use tokio::runtime::Handle;
-use tokio::time::Instant;
 
-use super::driver::{Driver, Handler};
-use super::job::{Arrival, Receipt};
-use super::mailbox::{Mailbox, Posted};
-use super::ticket::{Outcome, Reply, Ticket};
+use super::crew::Caller;
+use super::driver::Driver;
+use super::job::{Arrival, Handler};
+use super::key::LaneKey;
+use super::load::LaneLoad;
+use super::mailbox::{Mailbox, NewRunner};
+use super::post::{Refusal, await_room, post};
+use super::reply::Reply;
+use super::section::Keeper;
+use super::ticket::Ticket;
 use super::transformer::Transformer;
 use crate::cell::StateCell;
-use crate::failure::{Failure, FailureKind, HandlerResult};
-use crate::info::SourceInfo;
-use crate::inspect::is_in_past;
-use crate::observer::EventInfo;
-use crate::source::State;
+use crate::failure::{Failure, FailureKind, HandlerResult, Outcome};
+use crate::held::State;
+use crate::observer::{EventInfo, SourceInfo, Value, variant_name};
+use crate::source::Computed;
+
+type Place = &'static Location<'static>;
 
 /// What handles a source's events.
 pub trait Worker: Clone + Send + Sync + 'static {
     /// What is posted.
     type Event: Debug + Send + 'static;
     /// What tells default lanes apart.
-    type Lane: Hash + Eq + Send + 'static;
+    type Lane: Hash + Eq + Send + Sync + 'static;
+
+    /// Whether observers hear of the events.
+    const IS_OBSERVED: bool = true;
+    /// Whether the events are `run` calls.
+    const IS_RUN: bool = false;
 
     /// The event's lane, unless its transformer names one.
     fn lane(event: &Self::Event) -> Self::Lane;
@@ -46,7 +56,6 @@ pub trait Worker: Clone + Send + Sync + 'static {
 }
 
 /// The lanes of one cell, which close with it. They hold no task and no buffer while idle.
-#[derive(Clone)]
 pub struct Lanes<W: Worker, S: State> {
     worker: W,
     cell: StateCell<S>,
@@ -61,10 +70,11 @@ impl<W: Worker, S: State> Lanes<W, S> {
     /// If the cell already has lanes for another type of event.
     #[track_caller]
     pub fn of(cell: &StateCell<S>, worker: W) -> Self {
-        let control: Arc<dyn Any + Send + Sync> =
-            cell.work(|| Arc::new(Mailbox::<W::Event>::new())).clone();
-        let Ok(mailbox) = control.downcast() else {
-            let source = cell.source_info();
+        let source = cell.source_info();
+        let work: Arc<dyn Any + Send + Sync> = cell
+            .work(|| Arc::new(Mailbox::<W::Event>::new(source.id())))
+            .clone();
+        let Ok(mailbox) = work.downcast() else {
             panic!("{source} already handles its own events: send it one in place of `run`");
         };
         Self {
@@ -82,122 +92,132 @@ impl<W: Worker, S: State> Lanes<W, S> {
 
     /// Sets how many events may be waiting to start.
     pub fn set_capacity(&self, capacity: usize) {
-        self.mailbox.set_capacity(capacity);
+        self.mailbox.inbox.lock().capacity = capacity;
     }
 
     /// Posts `event`. If it is turned away, the observer is told.
     #[inline]
     #[track_caller]
     pub fn add(&self, event: W::Event, transformer: Transformer) {
-        if let Err((_, outcome)) = self.post(event, transformer, Reply::NONE) {
-            self.report_turned_away(&outcome);
-        }
+        self.post_or_report(event, transformer, Reply::NONE, Location::caller());
     }
 
     /// Posts `event`, or hands it back with [`Outcome::Closed`] or [`Outcome::Refused`].
     #[track_caller]
     pub fn try_add(&self, event: W::Event, with: Transformer) -> Result<(), (W::Event, Outcome)> {
-        self.post(event, with, Reply::NONE)
+        match self.post(event, with, Reply::NONE, Location::caller()) {
+            Err((_, Refusal::Panicked(failure))) => self.report(&failure),
+            Err((event, refusal)) => return Err((event, refusal.outcome())),
+            Ok(()) => {}
+        }
+        Ok(())
     }
 
     /// Like [`add`](Self::add), with a ticket for the outcome.
     #[track_caller]
     pub fn send(&self, event: W::Event, transformer: Transformer) -> Ticket {
+        self.send_from(event, transformer, Location::caller())
+    }
+
+    /// Like [`send`](Self::send), once the event's lane and the queue have room.
+    pub async fn send_when_room(&self, event: W::Event, with: Transformer, place: Place) -> Ticket {
+        let room = await_room(self, &self.mailbox, &event, with);
+        self.send_from(event, room.await, place)
+    }
+
+    /// How busy all the lanes are together.
+    #[track_caller]
+    pub fn work_load(&self) -> Computed<LaneLoad> {
+        self.watch(None)
+    }
+
+    /// How busy the lane for `key` is.
+    #[track_caller]
+    pub fn lane_load(&self, key: impl Hash + Eq + Send + Sync + 'static) -> Computed<LaneLoad> {
+        self.watch(Some(LaneKey::new(key)))
+    }
+
+    #[track_caller]
+    fn watch(&self, lane: Option<LaneKey>) -> Computed<LaneLoad> {
+        let load = self.mailbox.extras().watches.add(lane);
+        self.mailbox.ask_for_loads();
+        load
+    }
+
+    fn send_from(&self, event: W::Event, transformer: Transformer, place: Place) -> Ticket {
         let (ticket, reply) = Ticket::new(self.mailbox.clone());
-        if let Err((_, outcome)) = self.post(event, transformer, reply) {
-            self.report_turned_away(&outcome);
-        }
+        self.post_or_report(event, transformer, reply, place);
         ticket
     }
 
     #[inline(always)]
-    #[track_caller]
+    fn post_or_report(&self, event: W::Event, with: Transformer, reply: Reply, place: Place) {
+        match self.post(event, with, reply, place) {
+            Ok(()) => {}
+            Err((_, Refusal::Closed)) => self.source().report_after_close("an event", place),
+            Err((_, refusal)) => self.report(&refusal.failure(format_args!("an event at {place}"))),
+        }
+    }
+
+    #[inline(always)]
     fn post(
         &self,
         event: W::Event,
         mut transformer: Transformer,
         mut reply: Reply,
-    ) -> Result<(), (W::Event, Outcome)> {
-        if is_in_past() {
+        place: Place,
+    ) -> Result<(), (W::Event, Refusal)> {
+        if !self.cell.is_in_present() {
             reply.resolve(Outcome::Dropped);
             return Ok(());
         }
-        let (source, place) = (self.cell.source_info(), Location::caller());
-        transformer.stamp(|| self.now());
-        let lane_label = || transformer.lane_label().or_else(|| W::lane_label(&event));
-        let observed = EventInfo::announce(source, &event, lane_label);
-        let arrival = Arrival {
-            event,
-            transformer,
-            receipt: Receipt { reply, observed },
-        };
-        let mut runtime = None;
-        let find_runtime = || runtime = Some(self.cell.require_runtime(place));
-        match self.mailbox.post(arrival, find_runtime) {
-            Posted::Queued => {}
-            Posted::NeedsDriver => self.spawn_driver(runtime.expect("it was looked for first")),
-            Posted::TurnedAway(arrival, outcome) => {
-                arrival.receipt.settle(source, outcome.clone());
-                return Err((arrival.event, outcome));
+        transformer.stamp(|| self.cell.now());
+        let mut arrival = Arrival::unobserved(event, transformer, reply);
+        if W::IS_OBSERVED {
+            let (event, transformer) = (&arrival.event, &arrival.transformer);
+            let lane = || transformer.lane_label().or_else(|| W::lane_label(event));
+            arrival.receipt.observed = EventInfo::announce(self.source(), event, W::IS_RUN, lane);
+        }
+        let is_pinned = self.cell.is_pinned();
+        let current = (!is_pinned).then(Handle::try_current).and_then(Result::ok);
+        let caller = current.as_ref().map_or(Caller::Anywhere, Caller::On);
+        let home = || Some((self.cell.require_runtime(place), is_pinned));
+        match post(self, &self.mailbox, arrival, caller, home) {
+            Ok(None) => {}
+            Ok(Some((runner, home))) => self.start(runner, home.or(current)),
+            Err((arrival, refusal)) => {
+                arrival.receipt.settle(self.source(), refusal.outcome());
+                return Err((arrival.event, refusal));
             }
         }
         Ok(())
     }
 
-    /// The time on the work's runtime, whose clock may be paused.
-    fn now(&self) -> Instant {
-        let runtime = self.cell.runtime();
-        let _entered = runtime.as_ref().map(Handle::enter);
-        Instant::now()
-    }
-
     #[inline(never)]
-    fn spawn_driver(&self, runtime: Handle) {
-        let (worker, mailbox) = (self.worker.clone(), self.mailbox.clone());
-        let host = Host {
-            cell: self.cell.unowned(),
-            worker: worker.clone(),
-        };
-        let mut unstarted = Unstarted(Some((host, mailbox)));
-        let task = runtime.spawn(async move {
-            let (host, mailbox) = unstarted.0.take().expect("a task starts once");
-            let mut driver = Driver::new(host, mailbox, |event| worker.work(event));
-            poll_fn(|cx| driver.poll(cx)).await;
-        });
-        let is_refused = |result: Result<(), tokio::task::JoinError>| {
-            result.is_err_and(|error| error.is_cancelled())
-        };
-        if task.is_finished() && task.now_or_never().is_some_and(is_refused) {
+    fn start(&self, runner: NewRunner, runtime: Option<Handle>) {
+        let runtime = runtime.expect("a new runner has a runtime");
+        self.cell.note_work_on(&runtime);
+        if runner.is_first {
+            let lanes = Self {
+                worker: self.worker.clone(),
+                cell: self.cell.clone(),
+                mailbox: self.mailbox.clone(),
+            };
+            self.mailbox.put_driver_back(Box::pin(async move {
+                let (worker, mailbox) = (lanes.worker.clone(), lanes.mailbox.clone());
+                let mut driver = Driver::new(lanes, mailbox, |event| worker.work(event));
+                poll_fn(|cx| driver.poll(cx)).await;
+            }));
+        }
+        if !self.mailbox.clone().spawn_runner(runner.number, &runtime) {
             let message = "its work was cancelled because its tokio runtime has shut down. Keep \
                            the runtime alive, or give the source another with `on_runtime`.";
-            let failure = Failure::new(FailureKind::Closed, message);
-            self.cell.source_info().report(&failure);
+            self.report(&Failure::new(FailureKind::Closed, message));
         }
-    }
-
-    #[cold]
-    #[track_caller]
-    fn report_turned_away(&self, outcome: &Outcome) {
-        let (source, place) = (self.cell.source_info(), Location::caller());
-        if *outcome == Outcome::Closed {
-            return source.report_after_close("an event", place);
-        }
-        let capacity = self.mailbox.capacity();
-        let message = format!(
-            "an event at {place} was refused: {capacity} are already waiting. Await tickets to \
-             slow the sender down, or raise `queue_capacity`."
-        );
-        source.report(&Failure::new(FailureKind::QueueFull, message));
     }
 }
 
-/// The cell, as its driver sees it.
-struct Host<W, S: State> {
-    cell: StateCell<S>,
-    worker: W,
-}
-
-impl<W: Worker, S: State> Handler for Host<W, S> {
+impl<W: Worker, S: State> Handler for Lanes<W, S> {
     type Event = W::Event;
     type Lane = W::Lane;
 
@@ -212,28 +232,25 @@ impl<W: Worker, S: State> Handler for Host<W, S> {
     }
 
     fn failed(&self, failure: &Failure) {
-        self.source().report(failure);
+        self.report(failure);
         if !self.cell.has_closed() {
             (self.source()).contain("`on_failure`", || self.worker.failed(failure));
         }
     }
 
-    fn close_source(&self) {
-        self.cell.close_now();
+    fn report(&self, failure: &Failure) {
+        self.source().report(failure);
     }
-}
 
-/// Resolves the waiting tickets if the runtime drops the task before its first poll.
-struct Unstarted<H: Handler>(Option<(H, Arc<Mailbox<H::Event>>)>);
+    fn close_source(&self) {
+        self.cell.end_drain();
+    }
 
-impl<H: Handler> Drop for Unstarted<H> {
-    fn drop(&mut self) {
-        if let Some((host, mailbox)) = self.0.take() {
-            drop(Driver::<H, (), std::future::Pending<()>>::new(
-                host,
-                mailbox,
-                (),
-            ));
-        }
+    fn keeper(&self) -> Keeper {
+        Some(self.cell.keeper())
+    }
+
+    fn name(&self, event: &W::Event) -> Option<String> {
+        W::lane_label(event).or_else(|| variant_name(Value::of(event)))
     }
 }

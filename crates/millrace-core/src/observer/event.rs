@@ -5,10 +5,10 @@ use std::fmt::{self, Debug};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::Value;
-use crate::failure::catch;
-use crate::info::short_type_name;
-use crate::{Outcome, SourceId, SourceInfo, agenda};
+use super::{SourceInfo, Value, short_type_name};
+use crate::agenda;
+use crate::failure::{Outcome, catch};
+use crate::id::SourceId;
 
 /// Identifies one event within this process. Later events have greater ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,20 +51,29 @@ impl EventInfo {
     pub(crate) fn announce<E: Debug + 'static>(
         source: &SourceInfo,
         event: &E,
+        is_run: bool,
         lane: impl FnOnce() -> Option<String>,
     ) -> Option<Self> {
-        let announce = || Self::tell(source, Value::of(event), std::any::type_name::<E>(), lane());
+        let (value, type_name) = (Value::of(event), std::any::type_name::<E>());
+        // A label hashes the lane's key, whose panic fails the event later.
+        let announce = || Self::tell(source, value, type_name, is_run, catch(lane).ok().flatten());
         source.is_observed().then(announce)
     }
 
     #[cold]
-    fn tell(source: &SourceInfo, value: Value<'_>, type_name: &str, lane: Option<String>) -> Self {
+    fn tell(
+        source: &SourceInfo,
+        value: Value<'_>,
+        type_name: &str,
+        is_run: bool,
+        lane: Option<String>,
+    ) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let event = Self(Arc::new(Facts {
             id: EventId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
             source: source.id(),
             cause: cause_of_write(source.id()).map(|cause| cause.id()),
-            is_run: crate::lanes::is_run_call(value),
+            is_run,
             name: variant_name(value).unwrap_or_else(|| short_type_name(type_name)),
             text: (source.values_are_wanted())
                 .then(|| catch(|| format!("{value:?}")).ok())
@@ -147,7 +156,7 @@ impl Debug for EventInfo {
 }
 
 /// The capitalised word that a derived `Debug` begins with. The rest is never formatted.
-fn variant_name(value: Value<'_>) -> Option<String> {
+pub(crate) fn variant_name(value: Value<'_>) -> Option<String> {
     struct FirstWord(String);
     impl fmt::Write for FirstWord {
         fn write_str(&mut self, text: &str) -> fmt::Result {

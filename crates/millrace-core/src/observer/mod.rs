@@ -1,6 +1,7 @@
 //! Watching what every source does.
 
 mod event;
+mod info;
 mod install;
 mod notify;
 mod trace;
@@ -9,13 +10,14 @@ mod value;
 use std::sync::Arc;
 
 pub use event::{EventId, EventInfo, current_event};
-pub(crate) use event::{cause_of_write, caused_by};
-pub(crate) use install::{LocalObservers, process_is_observed};
+pub(crate) use event::{cause_of_write, caused_by, variant_name};
+pub use info::{SourceInfo, SourceKind, short_type_name};
+pub(crate) use install::LocalObservers;
 pub use install::{ObserverGuard, observe_process, observe_thread};
 pub use trace::TracingObserver;
 pub use value::Value;
 
-use crate::{Failure, Outcome, SourceInfo};
+use crate::failure::{Failure, Outcome};
 
 /// Hears what sources do. Every method has an empty default.
 ///
@@ -93,6 +95,12 @@ pub trait Observer: Send + Sync + 'static {
     /// A computed value or a query has read its inputs, which `extend::running_inputs` gives.
     #[doc(hidden)]
     fn on_derive(&self, source: &SourceInfo) {}
+
+    /// What its clones share, for an observer that is to hear each thing once wherever it is set.
+    #[doc(hidden)]
+    fn identity(&self) -> Option<usize> {
+        None
+    }
 }
 
 macro_rules! forward {
@@ -119,5 +127,6 @@ impl<O: Observer + ?Sized> Observer for Arc<O> {
         on_outcome(source: &SourceInfo, event: &EventInfo, outcome: &Outcome);
         on_close(source: &SourceInfo);
         on_derive(source: &SourceInfo);
+        identity() -> Option<usize>;
     }
 }

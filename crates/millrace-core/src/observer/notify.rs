@@ -1,9 +1,10 @@
 //! Telling a source's observers.
 
-use super::{EventInfo, Observer, Value, install};
-use crate::failure::catch;
-use crate::graph::untracked;
-use crate::{Failure, SourceInfo};
+use std::panic::Location;
+
+use super::{EventInfo, Observer, SourceInfo, SourceKind, Value, install};
+use crate::failure::{Failure, FailureKind, catch};
+use crate::tracking::untracked;
 
 impl SourceInfo {
     #[inline]
@@ -17,7 +18,12 @@ impl SourceInfo {
     fn tell_each(&self, tell: &mut dyn FnMut(&dyn Observer)) {
         let of_process = install::of_process();
         let of_process = of_process.iter().flat_map(|observers| observers.iter());
-        for observer in self.own_observers().chain(of_process) {
+        let observers = || self.own_observers().chain(of_process.clone());
+        for (index, observer) in observers().enumerate() {
+            let identity = observer.identity();
+            if identity.is_some() && observers().take(index).any(|it| it.identity() == identity) {
+                continue;
+            }
             // The panic hook has shown an observer's own panic; there is nobody else to tell.
             let _ = catch(|| untracked(|| tell(&**observer)));
         }
@@ -60,7 +66,20 @@ impl SourceInfo {
         }
     }
 
-    pub(crate) fn log(&self, failure: impl std::fmt::Display) {
+    #[cold]
+    pub(crate) fn report_after_close(&self, what: &str, place: &Location<'_>) {
+        // Only its own runs write to a query, and a close on another thread may come at any time.
+        if self.kind() == SourceKind::Query {
+            return;
+        }
+        let message = format!(
+            "{what} at {place} came after the source closed, and was ignored. Keep a handle for as long \
+             as the source is used, or check `is_closed` first."
+        );
+        self.report(&Failure::new(FailureKind::Closed, message));
+    }
+
+    fn log(&self, failure: impl std::fmt::Display) {
         if tracing::dispatcher::has_been_set() {
             tracing::error!(target: "millrace", source = %self, "{failure}");
         } else {
@@ -75,5 +94,11 @@ impl SourceInfo {
         if let Err(payload) = catch(code) {
             self.report(&Failure::panicked(who, &*payload));
         }
+    }
+
+    /// Drops a user's value, and reports a panic as `who`'s. Call it with no lock held.
+    #[inline(always)]
+    pub(crate) fn discard<T>(&self, who: &str, value: T) {
+        self.contain(who, || drop(value));
     }
 }

@@ -2,8 +2,8 @@
 
 use tracing::{Span, debug, debug_span, error, field, trace};
 
-use super::{EventInfo, Observer, Value};
-use crate::{Failure, Outcome, SourceInfo};
+use super::{EventInfo, Observer, SourceInfo, Value};
+use crate::failure::{Failure, Outcome};
 
 /// Writes what sources do to `tracing`, under the target `millrace`.
 ///

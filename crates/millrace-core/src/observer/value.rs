@@ -4,10 +4,9 @@ use std::any::Any;
 use std::fmt;
 
 use super::Observer;
-use crate::held::Held;
+use crate::held::{Held, State};
 #[cfg(feature = "inspect")]
 use crate::inspect::{Keep, Snapshot};
-use crate::source::State;
 
 trait Inspect: Any + fmt::Debug {}
 

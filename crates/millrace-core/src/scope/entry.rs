@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Scope;
 use super::node::Teardown;
 use crate::failure::{BoxError, catch};
-use crate::source::Source;
+use crate::source::{Source, close_unless_draining};
 
 pub(super) type Create<T> = Box<dyn Fn(&Scope) -> Result<T, BoxError> + Send + Sync>;
 pub(super) type Callback<T> = Arc<dyn Fn(&T) + Send + Sync>;
@@ -67,14 +67,15 @@ impl<T: Clone + Send + Sync + 'static> Entry<T> {
 
     /// A source that is created at the first request, and closed when the scope closes.
     ///
-    /// A family's [`Member`](crate::Member) is only let go, as it may have other users.
+    /// A family's [`Member`](crate::Member) is only let go, as it may have other users. A source
+    /// that is [draining](Source::drain) closes when it has finished.
     pub fn source(create: impl Fn(&Scope) -> Result<T, BoxError> + Send + Sync + 'static) -> Self
     where
         T: Source,
     {
         let close = |source: &T| {
             if !source.origin().is_leased() {
-                source.close();
+                close_unless_draining(source, false);
             }
         };
         Self {

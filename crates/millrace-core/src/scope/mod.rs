@@ -15,13 +15,14 @@ use entry::Lifetime;
 pub use error::ScopeError;
 use node::{Key, Node, Registered};
 
-use crate::claim::{self, Claim};
 use crate::failure::catch;
-use crate::graph::{untracked, with_stack_room};
-use crate::info::short_type_name;
+use crate::graph::with_stack_room;
 use crate::inspect::is_in_past;
+use crate::observer::short_type_name;
 use crate::observer::{LocalObservers, Observer};
 use crate::sync::Lock;
+use crate::sync::{Claim, claim};
+use crate::tracking::untracked;
 
 /// Holds services and sources by type and optional id, and closes those that it created.
 ///

@@ -9,12 +9,12 @@ use std::any::{Any, TypeId};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use crate::claim::{self, Claim};
 use crate::failure::catch;
 use crate::graph::with_stack_room;
 use crate::inspect::in_present;
 use crate::observer::Observer;
 use crate::sync::Lock;
+use crate::sync::{Claim, claim};
 
 pub(super) type Key = (TypeId, Option<String>);
 pub(super) type Teardown = Box<dyn FnOnce() + Send>;

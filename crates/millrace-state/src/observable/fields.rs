@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use millrace_core::extend::{StateCell, Trigger};
+use millrace_core::extend::{Replay, StateCell, Trigger};
 use millrace_core::{Computed, Origin, Run, Source, SourceKind, State};
 
-use super::{edit_copy, edit_part, replace_if_different};
+use super::{edit_copy, swap_if_different};
 use crate::handle::cell_handle;
 
 /// A struct that an [`ObservableStruct`] can hold. Implement it with `#[derive(Observable)]`.
@@ -75,19 +75,19 @@ impl<S: HasFields> ObservableStruct<S> {
     /// Replaces the whole struct. Only the readers of fields that differ are woken.
     #[track_caller]
     pub fn set(&self, value: S) {
-        self.edit(|whole| replace_if_different(whole, value));
+        self.edit(Some(value), swap_if_different);
     }
 
     /// Edits a copy of the whole struct, as one change. A panic in `edit` changes nothing.
     #[track_caller]
     pub fn update(&self, edit: impl FnOnce(&mut S)) {
-        self.edit(|whole| edit_copy(whole, edit));
+        self.edit(None, |whole, spare| edit_copy(whole, spare, edit));
     }
 
     #[track_caller]
-    fn edit(&self, edit: impl FnOnce(&mut S) -> Option<S>) {
-        let notify = |_old| self.parts.triggers.iter().for_each(|field| field.notify());
-        edit_part(&self.cell, |whole| edit(whole).map(notify));
+    fn edit(&self, mut spare: Option<S>, edit: impl FnOnce(&mut S, &mut Option<S>) -> bool) {
+        let notify = || self.parts.triggers.iter().for_each(|field| field.notify());
+        (self.cell).update_noting(|whole| edit(whole, &mut spare).then(notify), |_, ()| None);
     }
 }
 
@@ -134,6 +134,7 @@ impl<S: State> FieldMaker<'_, S> {
             value: (self.cell).select_part(trigger.clone(), move |whole| part(whole).clone()),
             cell: self.cell.clone(),
             trigger,
+            part,
             part_mut,
         }
     }
@@ -145,6 +146,7 @@ pub struct Field<S: State, T: State> {
     cell: StateCell<S>,
     value: Computed<T>,
     trigger: Arc<Trigger>,
+    part: fn(&S) -> &T,
     part_mut: fn(&mut S) -> &mut T,
 }
 
@@ -152,19 +154,26 @@ impl<S: State, T: State + PartialEq> Field<S, T> {
     /// Sets the field, unless `value` equals the current one.
     #[track_caller]
     pub fn set(&self, value: T) {
-        self.edit(|field| replace_if_different(field, value));
+        self.edit(Some(value), swap_if_different);
     }
 
     /// Edits a copy of the field, with no other write in between. A panic changes nothing.
     #[track_caller]
     pub fn update(&self, edit: impl FnOnce(&mut T)) {
-        self.edit(|field| edit_copy(field, edit));
+        self.edit(None, |field, spare| edit_copy(field, spare, edit));
     }
 
     #[track_caller]
-    fn edit(&self, edit: impl FnOnce(&mut T) -> Option<T>) {
-        let notify = |_old| self.trigger.notify();
-        edit_part(&self.cell, |whole| edit((self.part_mut)(whole)).map(notify));
+    fn edit(&self, mut spare: Option<T>, edit: impl FnOnce(&mut T, &mut Option<T>) -> bool) {
+        let (part_mut, notify) = (self.part_mut, || self.trigger.notify());
+        let replay = |whole: &S, (): &()| {
+            let field = (self.part)(whole).clone();
+            Some(Box::new(move |whole: &mut S| *part_mut(whole) = field) as Replay<S>)
+        };
+        (self.cell).update_noting(
+            |whole| edit(part_mut(whole), &mut spare).then(notify),
+            replay,
+        );
     }
 }
 

@@ -1,11 +1,13 @@
 //! A list that says what changed.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
-use millrace_core::extend::StateCell;
+use millrace_core::extend::{Replay, StateCell, is_tracking};
 use millrace_core::{Source, SourceKind, State, Subscription};
 
-use super::{edit_copy, edit_part};
+use super::edit_copy;
+use super::watched::Watched;
 use crate::handle::runnable_handle;
 
 /// A `Vec` that is changed in place and reports each change. One that changes nothing is dropped.
@@ -24,9 +26,10 @@ use crate::handle::runnable_handle;
 /// ```
 pub struct ObservableList<T: State> {
     cell: StateCell<Vec<T>>,
+    watched: Arc<Watched<usize>>,
 }
 
-runnable_handle!([T: State] ObservableList<T>, state: Vec<T>);
+runnable_handle!([T: State] ObservableList<T>, state: Vec<T>, also: watched);
 
 /// What happened to an [`ObservableList`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +70,8 @@ impl<T: State + PartialEq> ObservableList<T> {
     #[track_caller]
     pub fn new(items: impl IntoIterator<Item = T>) -> Self {
         let cell = StateCell::in_place(SourceKind::Observable, Vec::from_iter(items));
-        Self { cell }
+        let watched = Arc::default();
+        Self { cell, watched }
     }
 
     /// Calls `listener` with the list after each change, and what the change was.
@@ -81,22 +85,26 @@ impl<T: State + PartialEq> ObservableList<T> {
         })
     }
 
-    /// How many items there are. Tracked.
+    /// How many items there are. Tracks that number alone.
     #[track_caller]
     pub fn len(&self) -> usize {
-        self.with(Vec::len)
+        self.watched.len(&self.cell, Vec::len)
     }
 
-    /// Whether there are no items. Tracked.
+    /// Whether there are no items. Tracks that answer alone.
     #[track_caller]
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.watched.is_empty(&self.cell, Vec::is_empty)
     }
 
-    /// A clone of the item at `index`, if there is one. Tracked.
+    /// A clone of the item at `index`, if there is one. Tracks that place alone.
     #[track_caller]
     pub fn item(&self, index: usize) -> Option<T> {
-        self.with(|items| items.get(index).cloned())
+        let item = move |items: &Vec<T>| items.get(index).cloned();
+        match is_tracking() {
+            true => (self.cell.select_part(self.watched.key(index), item)).get(),
+            false => self.with(item),
+        }
     }
 
     /// Adds `item` at the end.
@@ -162,8 +170,9 @@ impl<T: State + PartialEq> ObservableList<T> {
     /// If there is no such item, or if `edit` panics. The list is then unchanged.
     #[track_caller]
     pub fn update_item(&self, index: usize, edit: impl FnOnce(&mut T)) {
+        let mut spare = None;
         self.edit(|items| {
-            let old = edit_copy(&mut items[index], edit)?;
+            let old = edit_copy(&mut items[index], &mut spare, edit).then(|| spare.take())??;
             Some(ListChange::Updated { index, old })
         });
     }
@@ -176,10 +185,7 @@ impl<T: State + PartialEq> ObservableList<T> {
     #[track_caller]
     pub fn move_item(&self, from: usize, to: usize) {
         self.edit(|items| {
-            match from < to {
-                true => items[from..=to].rotate_left(1),
-                false => items[to..=from].rotate_right(1),
-            }
+            shift(items, from, to);
             (from != to).then_some(ListChange::Moved { from, to })
         });
     }
@@ -187,7 +193,8 @@ impl<T: State + PartialEq> ObservableList<T> {
     /// Edits a copy of the whole list, as to sort or filter it. It is reported as a reset.
     #[track_caller]
     pub fn update(&self, edit: impl FnOnce(&mut Vec<T>)) {
-        self.edit(|items| edit_copy(items, edit).map(|_| ListChange::Reset));
+        let mut spare = None;
+        self.edit(|items| edit_copy(items, &mut spare, edit).then_some(ListChange::Reset));
     }
 
     #[track_caller]
@@ -204,7 +211,46 @@ impl<T: State + PartialEq> ObservableList<T> {
 
     #[track_caller]
     fn edit(&self, edit: impl FnOnce(&mut Vec<T>) -> Option<ListChange<T>>) {
-        edit_part(&self.cell, edit);
+        let edit_and_notify = |items: &mut Vec<T>| {
+            let len = items.len();
+            let change = edit(items)?;
+            self.watched.notify(change.places(), len, items.len());
+            Some(change)
+        };
+        self.cell
+            .update_noting(edit_and_notify, |items, change| change.replay(items));
+    }
+}
+
+fn shift<T>(items: &mut [T], from: usize, to: usize) {
+    match from < to {
+        true => items[from..=to].rotate_left(1),
+        false => items[to..=from].rotate_right(1),
+    }
+}
+
+impl<T: State> ListChange<T> {
+    /// The places that may now hold another item.
+    fn places(&self) -> RangeInclusive<usize> {
+        match *self {
+            Self::Inserted { ref range } => range.start..=usize::MAX,
+            Self::Removed { index, .. } => index..=usize::MAX,
+            Self::Updated { index, .. } => index..=index,
+            Self::Moved { from, to } => from.min(to)..=from.max(to),
+            Self::Reset => 0..=usize::MAX,
+        }
+    }
+
+    fn replay(&self, after: &[T]) -> Option<Replay<Vec<T>>> {
+        let (old, new) = match *self {
+            Self::Inserted { ref range } => (range.start..range.start, &after[range.clone()]),
+            Self::Removed { index, ref items } => (index..index + items.len(), &[][..]),
+            Self::Updated { index, .. } => (index..index + 1, &after[index..=index]),
+            Self::Moved { from, to } => return Some(Box::new(move |items| shift(items, from, to))),
+            Self::Reset => return None,
+        };
+        let new = new.to_vec();
+        Some(Box::new(move |items| drop(items.splice(old, new))))
     }
 }
 

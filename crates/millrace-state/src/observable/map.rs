@@ -2,12 +2,14 @@
 
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, Weak};
+use std::ops::Bound;
+use std::sync::Arc;
 
-use millrace_core::extend::{StateCell, Trigger, is_tracking};
+use millrace_core::extend::{StateCell, is_tracking};
 use millrace_core::{Computed, Source, SourceKind, State, Subscription};
 
-use super::{edit_copy, edit_part, replace_if_different};
+use super::watched::Watched;
+use super::{edit_copy, swap_if_different};
 use crate::handle::runnable_handle;
 
 /// A `BTreeMap` that is changed in place and reports each change. One that changes nothing is
@@ -25,7 +27,7 @@ use crate::handle::runnable_handle;
 /// ```
 pub struct ObservableMap<K: State + Ord, V: State> {
     cell: StateCell<BTreeMap<K, V>>,
-    watched: Arc<WatchedKeys<K>>,
+    watched: Arc<Watched<K>>,
 }
 
 runnable_handle!([K: State + Ord, V: State] ObservableMap<K, V>, state: BTreeMap<K, V>, also: watched);
@@ -63,7 +65,7 @@ impl<K: State + Ord, V: State + PartialEq> ObservableMap<K, V> {
     pub fn new(entries: impl IntoIterator<Item = (K, V)>) -> Self {
         Self {
             cell: StateCell::in_place(SourceKind::Observable, BTreeMap::from_iter(entries)),
-            watched: Arc::new(WatchedKeys(Mutex::default())),
+            watched: Arc::default(),
         }
     }
 
@@ -95,32 +97,34 @@ impl<K: State + Ord, V: State + PartialEq> ObservableMap<K, V> {
     /// A source of `key`'s value.
     #[track_caller]
     pub fn select_key(&self, key: K) -> Computed<Option<V>> {
-        let watch = self.watched.watch(&key);
+        let watch = self.watched.key(key.clone());
         (self.cell).select_part(watch, move |entries| entries.get(&key).cloned())
     }
 
-    /// How many keys there are. Tracks the whole map.
+    /// How many keys there are. Tracks that number alone.
     #[track_caller]
     pub fn len(&self) -> usize {
-        self.with(BTreeMap::len)
+        self.watched.len(&self.cell, BTreeMap::len)
     }
 
-    /// Whether there are no keys. Tracks the whole map.
+    /// Whether there are no keys. Tracks that answer alone.
     #[track_caller]
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.watched.is_empty(&self.cell, BTreeMap::is_empty)
     }
 
     /// Gives `key` the value `value`.
     #[track_caller]
     pub fn insert(&self, key: K, value: V) {
-        self.edit(|entries| match entries.get_mut(&key) {
+        let (mut key, mut spare) = (Some(key), Some(value));
+        self.edit(|entries| match entries.get_mut(key.as_ref()?) {
             Some(current) => {
-                replace_if_different(current, value).map(|old| MapChange::Updated { key, old })
+                let old = swap_if_different(current, &mut spare).then(|| spare.take())??;
+                key.take().map(|key| MapChange::Updated { key, old })
             }
             None => {
-                entries.insert(key.clone(), value);
-                Some(MapChange::Inserted { key })
+                entries.insert(key.clone()?, spare.take()?);
+                key.take().map(|key| MapChange::Inserted { key })
             }
         });
     }
@@ -132,11 +136,12 @@ impl<K: State + Ord, V: State + PartialEq> ObservableMap<K, V> {
         K: Borrow<Q>,
         Q: Ord + ToOwned<Owned = K> + ?Sized,
     {
-        let mut is_present = false;
+        let (mut is_present, mut spare) = (false, None);
         self.edit(|entries| {
             let value = entries.get_mut(key)?;
             is_present = true;
-            let (key, old) = (key.to_owned(), edit_copy(value, edit)?);
+            let key = key.to_owned();
+            let old = edit_copy(value, &mut spare, edit).then(|| spare.take())??;
             Some(MapChange::Updated { key, old })
         });
         is_present
@@ -160,30 +165,46 @@ impl<K: State + Ord, V: State + PartialEq> ObservableMap<K, V> {
     /// Takes out every key.
     #[track_caller]
     pub fn clear(&self) {
-        self.edit(|entries| {
-            replace_if_different(entries, BTreeMap::new()).map(|_| MapChange::Reset)
-        });
+        let mut spare = Some(BTreeMap::new());
+        self.edit(|entries| swap_if_different(entries, &mut spare).then_some(MapChange::Reset));
     }
 
     /// Edits a copy of the whole map. It is reported as a reset, but wakes only the readers of keys
     /// whose values differ.
     #[track_caller]
     pub fn update(&self, edit: impl FnOnce(&mut BTreeMap<K, V>)) {
-        self.edit(|entries| edit_copy(entries, edit).map(|_| MapChange::Reset));
+        let mut spare = None;
+        self.edit(|entries| edit_copy(entries, &mut spare, edit).then_some(MapChange::Reset));
     }
 
     #[track_caller]
     fn edit(&self, edit: impl FnOnce(&mut BTreeMap<K, V>) -> Option<MapChange<K, V>>) {
-        edit_part(&self.cell, |entries| {
+        let edit_and_notify = |entries: &mut BTreeMap<K, V>| {
+            let len = entries.len();
             let change = edit(entries)?;
-            self.watched.notify(match &change {
-                MapChange::Inserted { key }
-                | MapChange::Updated { key, .. }
-                | MapChange::Removed { key, .. } => Some(key),
-                MapChange::Reset => None,
-            });
+            let bound = change.key().map_or(Bound::Unbounded, Bound::Included);
+            self.watched.notify((bound, bound), len, entries.len());
             Some(change)
+        };
+        self.cell.update_noting(edit_and_notify, |entries, change| {
+            let key = change.key()?.clone();
+            let value = entries.get(&key).cloned();
+            Some(Box::new(move |entries| match value {
+                Some(value) => _ = entries.insert(key, value),
+                None => _ = entries.remove(&key),
+            }))
         });
+    }
+}
+
+impl<K, V> MapChange<K, V> {
+    fn key(&self) -> Option<&K> {
+        match self {
+            Self::Inserted { key } | Self::Updated { key, .. } | Self::Removed { key, .. } => {
+                Some(key)
+            }
+            Self::Reset => None,
+        }
     }
 }
 
@@ -191,71 +212,5 @@ impl<K: State + Ord, V: State + PartialEq> Default for ObservableMap<K, V> {
     #[track_caller]
     fn default() -> Self {
         Self::new([])
-    }
-}
-
-/// A trigger for each key that something is reading, and for no other.
-struct WatchedKeys<K>(Mutex<BTreeMap<K, Weak<Trigger>>>);
-
-struct KeyWatch<K: Ord> {
-    key: K,
-    trigger: Option<Arc<Trigger>>,
-    watched: Arc<WatchedKeys<K>>,
-}
-
-impl<K: Ord> WatchedKeys<K> {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<K, Weak<Trigger>>> {
-        crate::lock(&self.0)
-    }
-
-    fn watch(self: &Arc<Self>, key: &K) -> KeyWatch<K>
-    where
-        K: Clone,
-    {
-        let mut triggers = self.lock();
-        let trigger = triggers
-            .get(key)
-            .and_then(Weak::upgrade)
-            .unwrap_or_else(|| {
-                let trigger = Arc::default();
-                triggers.insert(key.clone(), Arc::downgrade(&trigger));
-                trigger
-            });
-        KeyWatch {
-            key: key.clone(),
-            trigger: Some(trigger),
-            watched: self.clone(),
-        }
-    }
-
-    /// Notifies the readers of `key`, or of every key.
-    fn notify(&self, key: Option<&K>) {
-        let triggers: Vec<_> = match key {
-            Some(key) => self.lock().get(key).cloned().into_iter().collect(),
-            None => self.lock().values().cloned().collect(),
-        };
-        triggers
-            .iter()
-            .filter_map(Weak::upgrade)
-            .for_each(|trigger| trigger.notify());
-    }
-}
-
-impl<K: Ord> AsRef<Trigger> for KeyWatch<K> {
-    fn as_ref(&self) -> &Trigger {
-        self.trigger.as_ref().expect("it is taken only in drop")
-    }
-}
-
-impl<K: Ord> Drop for KeyWatch<K> {
-    fn drop(&mut self) {
-        self.trigger = None;
-        let mut triggers = self.watched.lock();
-        if triggers
-            .get(&self.key)
-            .is_some_and(|trigger| trigger.strong_count() == 0)
-        {
-            triggers.remove(&self.key);
-        }
     }
 }

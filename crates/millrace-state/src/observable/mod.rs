@@ -5,42 +5,28 @@ mod list;
 mod map;
 mod reactions;
 mod value;
+mod watched;
 pub mod workers;
-
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 pub use fields::{Field, FieldMaker, HasFields, ObservableStruct};
 pub use list::{ListChange, ObservableList};
 pub use map::{MapChange, ObservableMap};
-use millrace_core::State;
-use millrace_core::extend::StateCell;
 pub use reactions::{reaction, when};
 pub use value::Observable;
 
-/// Like `update_noting`, for an `edit` that runs user code on a copy of the part it changes: a
-/// panic has then changed nothing, so nothing is published.
-#[track_caller]
-fn edit_part<S: State, Note: Send + 'static>(
-    cell: &StateCell<S>,
-    edit: impl FnOnce(&mut S) -> Option<Note>,
-) {
-    let mut panic = None;
-    cell.update_noting(|state| {
-        let edited = catch_unwind(AssertUnwindSafe(|| edit(state)));
-        edited.map_err(|payload| panic = Some(payload)).ok()?
-    });
-    if let Some(payload) = panic {
-        resume_unwind(payload);
-    }
+/// Lends `edit` a copy of `part`, in `spare`. If that comes back different the two are swapped.
+///
+/// The caller keeps `spare` outside its edit, so that no destructor can upset a change.
+fn edit_copy<T: Clone + PartialEq>(
+    part: &mut T,
+    spare: &mut Option<T>,
+    edit: impl FnOnce(&mut T),
+) -> bool {
+    edit(spare.insert(part.clone()));
+    swap_if_different(part, spare)
 }
 
-/// Lends `edit` a copy of `part`. If that comes back different, swaps it in and returns the old.
-fn edit_copy<T: Clone + PartialEq>(part: &mut T, edit: impl FnOnce(&mut T)) -> Option<T> {
-    let mut copy = part.clone();
-    edit(&mut copy);
-    replace_if_different(part, copy)
-}
-
-fn replace_if_different<T: PartialEq>(part: &mut T, new: T) -> Option<T> {
-    (*part != new).then(|| std::mem::replace(part, new))
+fn swap_if_different<T: PartialEq>(part: &mut T, spare: &mut Option<T>) -> bool {
+    let different = spare.as_mut().filter(|new| *part != **new);
+    different.map(|new| std::mem::swap(part, new)).is_some()
 }

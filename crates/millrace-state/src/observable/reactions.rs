@@ -17,9 +17,18 @@ use millrace_core::{Computed, Source, State, Subscription, autorun, untracked};
 #[track_caller]
 pub fn reaction<T: State + PartialEq>(
     watch: impl FnMut() -> T + Send + 'static,
-    effect: impl FnMut(&T) + Send + 'static,
+    mut effect: impl FnMut(&T) + Send + 'static,
 ) -> Subscription {
-    Computed::new(watch).listen(effect)
+    // Not a listener of the value, which would have to wait for the listeners of its inputs.
+    let watched = Computed::new(watch);
+    let mut last = untracked(|| watched.get());
+    autorun(move || {
+        let now = watched.get();
+        if now != last {
+            last = now;
+            untracked(|| effect(&last));
+        }
+    })
 }
 
 /// Calls `effect` once, as soon as `condition` holds, which may be now.

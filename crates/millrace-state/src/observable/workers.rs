@@ -11,11 +11,10 @@
 //! # }
 //! ```
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use millrace_core::extend::StateCell;
-use millrace_core::{Run, Source, SourceKind, Subscription, Transformer, sequential};
+use millrace_core::extend::listen_at_pace;
+use millrace_core::{Source, Subscription, sequential};
 
 /// Calls `work` with every later state. It is [`listen`](Source::listen) by another name.
 #[track_caller]
@@ -32,41 +31,25 @@ pub fn once<S: Source>(source: &S, work: impl FnOnce(&S::State) + Send + 'static
 
 /// Calls `work` with the newest state once the source has been unchanged for `quiet`.
 ///
-/// It needs a tokio runtime, either here or where the source is written.
+/// If the source drains, a state that is being held back is delivered then. It needs a tokio
+/// runtime, either here or where the source is written.
 #[track_caller]
 pub fn debounce<S: Source>(
     source: &S,
     quiet: Duration,
     work: impl Fn(&S::State) + Send + Sync + 'static,
 ) -> Subscription {
-    paced(source, sequential().debounce(quiet), work)
+    listen_at_pace(source, sequential().debounce(quiet), work)
 }
 
 /// Calls `work` at most once in each `period`: at the first change, and then with the newest state
-/// at the end of each period that had another. It needs a runtime, as [`debounce`] does.
+/// at the end of each period that had another. A drain and the runtime are as for
+/// [`debounce`].
 #[track_caller]
 pub fn interval<S: Source>(
     source: &S,
     period: Duration,
     work: impl Fn(&S::State) + Send + Sync + 'static,
 ) -> Subscription {
-    paced(source, sequential().throttle_latest(period), work)
-}
-
-#[track_caller]
-fn paced<S: Source>(
-    source: &S,
-    pace: Transformer,
-    work: impl Fn(&S::State) + Send + Sync + 'static,
-) -> Subscription {
-    // The listener owns the lanes, so a waiting call ends with the subscription or the source.
-    let lanes = StateCell::in_place(SourceKind::Reaction, ());
-    let work = Arc::new(work);
-    source.listen(move |state| {
-        let (state, work) = (state.clone(), work.clone());
-        lanes.run(pace.clone(), |_| async move {
-            work(&state);
-            Ok(())
-        });
-    })
+    listen_at_pace(source, sequential().throttle_latest(period), work)
 }

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use futures::FutureExt;
 use futures::future::BoxFuture;
-use millrace_core::extend::{hold_callbacks, is_in_past};
+use millrace_core::extend::hold_callbacks;
 use millrace_core::{
     BoxError, Failure, FailureKind, HandlerResult, Run, Source, SourceId, State, StateCell,
     Tracker, restartable, untracked,
@@ -65,7 +65,7 @@ impl<T: State + PartialEq> Runs<T> {
     }
 
     pub(super) fn restart(self: &Arc<Self>) {
-        if self.cell.is_closed() || is_in_past() {
+        if self.cell.is_closed() || !self.cell.is_in_present() {
             return;
         }
         if POLLING.get() != Some(self.cell.id()) {
@@ -113,7 +113,11 @@ impl<T: State + PartialEq> Runs<T> {
             poll
         });
         let (result, panic) = match polled.await {
-            Ok(result) => (result.map_err(as_failure), None),
+            // Another query's error, passed on with `?`, stays the error that it was.
+            Ok(result) => (
+                result.map_err(|it| Failure::unless_one(FailureKind::Handler, it)),
+                None,
+            ),
             Err(panic) => (Err(Failure::panicked("the query", &*panic)), Some(panic)),
         };
         self.publish(round, result);
@@ -203,13 +207,5 @@ impl<T: State> Drop for Unfinished<T> {
                 *state = QueryState::Error { error, previous };
             }
         });
-    }
-}
-
-/// Another query's error, passed on with `?`, stays the error that it was.
-fn as_failure(error: BoxError) -> Failure {
-    match error.downcast() {
-        Ok(failure) => *failure,
-        Err(error) => Failure::new(FailureKind::Handler, error),
     }
 }

@@ -235,6 +235,10 @@ impl Observer for Recorder {
         false
     }
 
+    fn identity(&self) -> Option<usize> {
+        Some(Arc::as_ptr(&self.log).addr())
+    }
+
     fn on_create(&self, source: &SourceInfo, state: Value<'_>) {
         if holds_state(source) {
             self.record(source, |keep| StepKind::Created { state: keep(state) });

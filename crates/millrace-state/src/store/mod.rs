@@ -1,6 +1,7 @@
 //! A Redux store.
 
 mod chain;
+mod outbox;
 
 use std::cell::Cell;
 use std::fmt::Debug;
@@ -10,12 +11,13 @@ use std::sync::Arc;
 use chain::Chain;
 use millrace_core::extend::{StateCell, hold_callbacks};
 use millrace_core::{HandlerResult, Outcome, Run, SourceKind, State, Transformer};
+use outbox::{Outbox, Start};
 
 use crate::handle::runnable_handle;
 
 type Reducer<S, A> = Box<dyn Fn(&mut S, &A) + Send + Sync>;
 type Middleware<S, A> = Box<dyn Fn(&Store<S, A>, A, Next<'_, S, A>) + Send + Sync>;
-type ActionEffect<S, A> = Box<dyn Fn(&Store<S, A>, &A) + Send + Sync>;
+type ActionEffect<S, A> = Box<dyn Fn(&Store<S, A>, &A) -> Option<Start> + Send + Sync>;
 
 /// A state that only reducers change, in place, in answer to actions. Every action notifies.
 ///
@@ -45,6 +47,7 @@ struct Logic<S: State, A: Debug + 'static> {
     reducers: Chain<Reducer<S, A>>,
     middleware: Chain<Middleware<S, A>>,
     effects: Chain<ActionEffect<S, A>>,
+    outbox: Outbox,
 }
 
 runnable_handle!([S: State, A: Debug + 'static] Store<S, A>, state: S, also: logic);
@@ -65,6 +68,7 @@ impl<S: State, A: Debug + 'static> Store<S, A> {
             reducers: Chain::new(),
             middleware: Chain::new(),
             effects: Chain::new(),
+            outbox: Outbox::default(),
         });
         let cell = StateCell::in_place(SourceKind::Store, state);
         Self { cell, logic }
@@ -98,6 +102,7 @@ impl<S: State, A: Debug + 'static> Store<S, A> {
 
     /// Adds an effect: after the reducers have seen an action that `pick` takes something from,
     /// `work` is [`run`](Run::run) with it under `transformer`, in a lane of this call's own.
+    /// Effects are queued in the order that their actions were reduced, on any threads.
     #[must_use]
     #[track_caller]
     pub fn on_action<T, F>(
@@ -112,10 +117,11 @@ impl<S: State, A: Debug + 'static> Store<S, A> {
     {
         let (site, work) = (Location::caller(), Arc::new(work));
         self.logic.effects.push(Box::new(move |store, action| {
-            if let Some(picked) = pick(action) {
-                let work = work.clone();
-                store.run_from(site, transformer.clone(), move |store| work(store, picked));
-            }
+            let (picked, work) = (pick(action)?, work.clone());
+            let (store, transformer) = (store.unowned(), transformer.clone());
+            Some(Box::new(move || {
+                store.run_from(site, transformer, move |store| work(store, picked));
+            }))
         }));
         self
     }
@@ -147,17 +153,24 @@ impl<S: State, A: Debug + 'static> Store<S, A> {
     #[inline]
     fn reduce(&self, action: &A, place: &'static Location<'static>) -> Outcome {
         let Logic {
-            reducers, effects, ..
+            reducers,
+            effects,
+            outbox,
+            ..
         } = &*self.logic;
         let reducer = |state: &mut S| reducers.iter().for_each(|reducer| reducer(state, action));
         if effects.split().is_none() {
             return self.cell.reduce(place, reducer);
         }
-        // Queued before any listener can dispatch, effects keep the order of their actions.
+        // They are queued before any listener can dispatch.
         hold_callbacks(|| {
-            let outcome = self.cell.reduce(place, reducer);
-            if outcome.is_done() {
-                effects.iter().for_each(|effect| effect(self, action));
+            let mut turn = None;
+            let outcome = self.cell.reduce(place, |state| {
+                turn = Some(outbox.next_turn());
+                reducer(state);
+            });
+            if let Some(turn) = turn.filter(|_| outcome.is_done()) {
+                turn.start(effects.iter().filter_map(|effect| effect(self, action)));
             }
             outcome
         })

@@ -133,6 +133,7 @@ fn an_edit_in_place_that_drops_the_last_handle_is_still_published() {
 
 #[tokio::test(start_paused = true)]
 async fn a_hundred_thousand_sources_dropped_with_work_in_flight_leave_nothing_behind() {
+    let failures = Failures::watch();
     let alive = Arc::new(());
     for _ in 0..100 {
         let mut sources = Vec::new();
@@ -158,6 +159,7 @@ async fn a_hundred_thousand_sources_dropped_with_work_in_flight_leave_nothing_be
     }
     wait(1).await;
     assert_eq!(Arc::strong_count(&alive), 1);
+    assert_eq!(failures.kinds(), [FailureKind::Closed; 100_000]);
     assert_eq!(
         tokio::runtime::Handle::current()
             .metrics()

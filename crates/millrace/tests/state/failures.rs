@@ -98,7 +98,7 @@ async fn a_failure_is_logged_even_if_its_ticket_is_held_or_a_recorder_hears_it()
 }
 
 #[tokio::test]
-async fn dropping_a_hydrated_source_with_events_waiting_is_logged() {
+async fn dropping_a_source_with_events_waiting_is_logged_at_once() {
     let logged = Logged::capture();
     let storage = Storage::options().open_with(MemoryBackend::new()).unwrap();
     let busy = |is_hydrated: bool| {
@@ -109,10 +109,22 @@ async fn dropping_a_hydrated_source_with_events_waiting_is_logged() {
         (0..3).for_each(|_| uploader.add(Upload::Works));
         uploader
     };
-    drop(busy(false));
-    busy(true).close();
-    busy(true).drain().await;
-    assert_eq!(logged.take(), "");
-    drop(busy(true));
-    assert_mentions(&logged.take(), &["3 of its events", "`drain()`"]);
+    for is_hydrated in [false, true] {
+        busy(is_hydrated).close();
+        busy(is_hydrated).drain().await;
+        assert_eq!(logged.take(), "");
+        drop(busy(is_hydrated));
+        assert_mentions(&logged.take(), &["3 of its events", "`drain()`"]);
+    }
+}
+
+#[tokio::test]
+async fn a_handlers_error_is_in_the_chain_of_sources() {
+    let _quiet = Failures::watch();
+    let cubit = Cubit::new(0);
+    let outcome = cubit
+        .run(concurrent(), |_| async { Ok("x".parse::<u8>().map(drop)?) })
+        .await;
+    let cause = std::error::Error::source(&outcome).expect("it has a cause");
+    assert!(cause.is::<std::num::ParseIntError>());
 }

@@ -209,18 +209,35 @@ fn a_scopes_observer_hears_the_sources_created_below_it() {
 
 #[test]
 fn a_panicking_observer_harms_no_source() {
-    struct Fragile;
+    struct Fragile(Log<i32>);
     impl Observer for Fragile {
         fn on_change(&self, _: &SourceInfo, _: Value<'_>, new: Value<'_>) {
+            self.0.push(*new.downcast_ref().unwrap());
             assert_ne!(new.downcast_ref(), Some(&1));
         }
     }
-    let _guard = observe_thread(Fragile);
+    let told = Log::new();
+    let _guard = observe_thread(Fragile(told.clone()));
     let cubit = Cubit::new(0);
     let log = states(&cubit);
     cubit.emit(1);
     cubit.emit(2);
-    assert_eq!(log.take(), [1, 2]);
+    assert_eq!((log.take(), told.take()), (vec![1, 2], vec![1, 2]));
+}
+
+#[test]
+fn a_recorder_that_is_set_in_two_places_hears_each_thing_once() {
+    let steps = |is_set_twice: bool| {
+        let (recorder, app) = (millrace::Recorder::new(), Scope::new());
+        let _guard = observe_thread(recorder.clone());
+        if is_set_twice {
+            app.observe(Arc::new(recorder.clone()));
+        }
+        app.add(Entry::source(|_| Ok(Cubit::new(0)))).unwrap();
+        app.get::<Cubit<i32>>().unwrap().emit(1);
+        recorder.recording().steps().len()
+    };
+    assert_eq!((steps(false), steps(true)), (2, 2));
 }
 
 async fn traced(observer: TracingObserver) -> String {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Barrier, Mutex};
 use std::time::Duration;
 
 use futures::future::BoxFuture;
@@ -74,6 +74,10 @@ impl Failures {
         Self { log, _guard }
     }
 
+    pub(crate) fn log(&self) -> Log<Failure> {
+        self.log.clone()
+    }
+
     pub(crate) fn kinds(&self) -> Vec<FailureKind> {
         self.log.take().iter().map(Failure::kind).collect()
     }
@@ -103,6 +107,20 @@ pub(crate) fn assert_mentions(message: &str, parts: &[&str]) {
     for part in parts {
         assert!(message.contains(part), "{part:?} is not in {message:?}");
     }
+}
+
+/// Runs `work` on `count` threads that start together, and gives each its number.
+pub(crate) fn on_threads(count: usize, work: impl Fn(usize) + Sync) {
+    let start = Barrier::new(count);
+    std::thread::scope(|threads| {
+        for thread in 0..count {
+            let (work, start) = (&work, &start);
+            threads.spawn(move || {
+                start.wait();
+                work(thread);
+            });
+        }
+    });
 }
 
 pub(crate) fn ms(millis: u64) -> Duration {

@@ -12,22 +12,9 @@ use crate::support::*;
 const THREADS: usize = 4;
 const WRITES: usize = 5000;
 
-fn on_threads(work: impl Fn(usize) + Sync) {
-    let start = Barrier::new(THREADS);
-    scope(|threads| {
-        for thread in 0..THREADS {
-            let (work, start) = (&work, &start);
-            threads.spawn(move || {
-                start.wait();
-                work(thread);
-            });
-        }
-    });
-}
-
 fn assert_counts_every_write(source: impl Source<State = usize>, increment: impl Fn() + Sync) {
     let logs = [states(&source), states(&source)];
-    on_threads(|_| {
+    on_threads(THREADS, |_| {
         for _ in 0..WRITES {
             let before = source.get();
             increment();
@@ -51,7 +38,7 @@ fn updates_lose_nothing_and_each_listener_sees_every_state_in_order() {
 #[test]
 fn the_current_state_and_the_later_ones_join_with_no_gap_or_repeat() {
     let (cubit, streams) = (Cubit::new(0), Log::new());
-    on_threads(|_| {
+    on_threads(THREADS, |_| {
         for write in 0..500 {
             cubit.update(|n| *n += 1);
             if write % 50 == 0 {
@@ -95,7 +82,7 @@ fn every_reaction_ends_on_the_final_values() {
     let _copying = autorun(move || write.set(read.get()));
     let _storing = autorun(move || sink.store(copy.get(), SeqCst));
     for round in 1..=200 {
-        on_threads(|thread| {
+        on_threads(THREADS, |thread| {
             for _ in 0..20 {
                 inputs[thread].update(|n| *n += 1);
                 assert_eq!(own_parts[thread].get(), inputs[thread].get() * 2);
@@ -169,7 +156,7 @@ fn a_writer_that_never_rests_does_not_starve_a_reader() {
 async fn events_from_many_threads_keep_their_order_and_their_lanes() {
     let (bloc, order, tickets) = (Jobs.start(0), Log::new(), Log::new());
     let is_busy = Arc::new(AtomicBool::new(false));
-    on_threads(|thread| {
+    on_threads(THREADS, |thread| {
         for number in 0..2000 {
             let (order, is_busy) = (order.clone(), is_busy.clone());
             bloc.add(job(sequential().lane(thread), async move {

@@ -5,15 +5,14 @@
 
 use std::sync::{Arc, OnceLock, Weak};
 
+use super::Source;
 use super::computed::{Computed, Shared};
-use super::frame::untracked;
-use super::reaction::Reaction;
-use super::refresh::with_stack_room;
 use crate::agenda;
-use crate::cell::{Callback, StateCell};
-use crate::lanes::Closing;
-use crate::source::{Source, State};
+use crate::cell::{Callback, Closing, Ending, StateCell};
+use crate::graph::{Reaction, with_stack_room};
+use crate::held::State;
 use crate::subscription::Subscription;
+use crate::tracking::untracked;
 
 pub(super) struct Audience<T: State> {
     mirror: Weak<Mirror<T>>,
@@ -37,13 +36,13 @@ pub(crate) struct Mirror<T: State> {
 
 /// The source that a selection closes with. Selections chain, so everything done with it recurses.
 pub(crate) trait Upstream: Send + Sync {
-    fn hold_until_close(&self, guard: Box<dyn Send>) -> Subscription;
+    fn at_end(&self, ended: Box<dyn FnOnce(Ending) + Send>) -> Subscription;
     fn has_closed(&self) -> bool;
 }
 
 impl<S: Source> Upstream for S {
-    fn hold_until_close(&self, guard: Box<dyn Send>) -> Subscription {
-        with_stack_room(|| self.origin().subscribe(Callback::UntilClose(guard)).1)
+    fn at_end(&self, ended: Box<dyn FnOnce(Ending) + Send>) -> Subscription {
+        with_stack_room(|| self.origin().subscribe(Callback::AtEnd(ended)).1)
     }
 
     fn has_closed(&self) -> bool {
@@ -56,9 +55,9 @@ impl<T: State> Mirror<T> {
         &self.cell
     }
 
-    fn close(&self) {
+    fn close(&self, ending: Ending) {
         self.copier.run_if_stale();
-        self.cell.close_now();
+        self.cell.close_as(ending);
     }
 }
 
@@ -66,16 +65,6 @@ impl<T: State> Drop for Mirror<T> {
     fn drop(&mut self) {
         if let Some(upstream) = self.upstream.take() {
             with_stack_room(|| drop(upstream));
-        }
-    }
-}
-
-struct CloseOnDrop<T: State>(Weak<Mirror<T>>);
-
-impl<T: State> Drop for CloseOnDrop<T> {
-    fn drop(&mut self) {
-        if let Some(mirror) = self.0.upgrade() {
-            mirror.close();
         }
     }
 }
@@ -96,7 +85,7 @@ impl<T: State> Computed<T> {
         let (computed, copy) = (self.clone(), cell.unowned());
         let copier = Reaction::new(info.share(), move || {
             if !copy.has_closed() {
-                copy.replace_held(computed.read());
+                copy.replace_if(computed.read(), |_| true);
             }
         });
         let mirror = Arc::new(Mirror {
@@ -114,16 +103,17 @@ impl<T: State> Computed<T> {
         let is_closed = audience.closed;
         drop(audience);
         if is_closed {
-            mirror.close();
+            mirror.close(Ending::Closed);
         } else if let Some(upstream) = &self.shared.upstream {
-            let guard = Box::new(CloseOnDrop(Arc::downgrade(&mirror)));
-            let _ = mirror.upstream.set(upstream.hold_until_close(guard));
+            let weak = Arc::downgrade(&mirror);
+            let close = move |ending| weak.upgrade().map_or((), |mirror| mirror.close(ending));
+            let _ = mirror.upstream.set(upstream.at_end(Box::new(close)));
         }
         mirror
     }
 
-    pub(crate) fn close_now(&self) -> Closing {
-        self.shared.close();
+    pub(crate) fn close_as(&self, ending: Ending) -> Closing {
+        self.shared.close(ending);
         Closing::of(None)
     }
 
@@ -134,7 +124,7 @@ impl<T: State> Computed<T> {
 }
 
 impl<T: State> Shared<T> {
-    fn close(&self) {
+    fn close(&self, ending: Ending) {
         let mut audience = self.audience.lock();
         if std::mem::replace(&mut audience.closed, true) {
             return;
@@ -143,7 +133,7 @@ impl<T: State> Shared<T> {
         drop(audience);
         let _hold = agenda::hold();
         if let Some(mirror) = mirror {
-            mirror.close();
+            mirror.close(ending);
         }
         self.info.tell(|observer| observer.on_close(&self.info));
     }
@@ -151,8 +141,7 @@ impl<T: State> Shared<T> {
 
 impl<T: State> Drop for Shared<T> {
     fn drop(&mut self) {
-        self.close();
-
+        self.close(Ending::Closed);
         if let Some(upstream) = self.upstream.take() {
             with_stack_room(|| drop(upstream));
         }

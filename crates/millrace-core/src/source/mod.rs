@@ -1,28 +1,24 @@
 //! The one interface to every kind of state.
 
+mod computed;
+mod mirror;
+mod states;
+
 use std::fmt::Debug;
 use std::sync::Arc;
+use std::time::Duration;
 
+pub use computed::Computed;
+pub use states::{Latest, States};
 use tokio::runtime::Handle;
 use tokio_stream::{Stream, StreamExt};
 
-use crate::cell::{Callback, StateCell};
-use crate::graph::Computed;
-use crate::held::Held;
-use crate::info::{SourceId, SourceInfo};
+use crate::cell::{Callback, Closing, Draining, Ending, StateCell};
+use crate::held::{Held, State};
+use crate::id::SourceId;
 use crate::inspect::is_in_past;
-use crate::lanes::Closing;
-use crate::states::{Latest, States};
+use crate::observer::SourceInfo;
 use crate::subscription::Subscription;
-
-/// What a source can hold.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a state",
-    note = "a state is `Clone + Debug + Send + Sync + 'static`: try `#[derive(Clone, Debug, PartialEq)]`"
-)]
-pub trait State: Clone + Debug + Send + Sync + 'static {}
-
-impl<T: Clone + Debug + Send + Sync + 'static> State for T {}
 
 /// A handle to a state that can be read, watched and derived from, on any thread.
 ///
@@ -77,7 +73,8 @@ pub trait Source: Clone + Send + Sync + 'static {
     /// Calls `listener` with every later state, once each and in order.
     ///
     /// Listeners run in the order they were added, on a writing thread, with no lock held. A
-    /// write from inside one is delivered after the current round.
+    /// write from inside one is delivered after the current round. A slow listener slows the
+    /// writers: past [`BACKLOG`](crate::BACKLOG) undelivered states, they wait for it.
     #[track_caller]
     fn listen(&self, mut listener: impl FnMut(&Self::State) + Send + 'static) -> Subscription {
         let callback = Callback::state(move |state, _| listener(state));
@@ -165,25 +162,39 @@ pub trait Source: Clone + Send + Sync + 'static {
 
     /// Closes the source now, and cancels its running and queued work.
     ///
-    /// The state stays readable. A later write changes nothing and is reported to the observer.
-    /// Awaiting the result is optional: it waits until the cancelled work is gone.
+    /// The state stays readable. A later write changes nothing and is reported to the observer,
+    /// unless it is from a handler that [must finish](crate::must_finish). Awaiting the result is
+    /// optional: it waits until the cancelled work is gone.
     fn close(&self) -> Closing {
-        match self.origin().0 {
-            _ if is_in_past() => Closing::of(None),
-            Place::Cell(cell) => cell.close_now(),
-            Place::Computed(computed) => computed.close_now(),
-        }
+        self.origin().end(Ending::Closed, StateCell::close_now)
     }
 
     /// Takes no more work, finishes what is running and queued, and then closes.
     ///
-    /// Awaiting the result is optional: it waits until the source has closed.
+    /// Until then the source stays open, even if its last handle drops or its scope closes. Awaiting
+    /// the result is optional: it waits until the source has closed.
     fn drain(&self) -> Closing {
-        match self.origin().0 {
-            _ if is_in_past() => Closing::of(None),
-            Place::Cell(cell) => cell.close_when_idle(),
-            Place::Computed(computed) => computed.close_now(),
-        }
+        (self.origin()).end(Ending::Drained, |cell| cell.close_when_idle(None))
+    }
+
+    /// Like [`drain`](Self::drain), but it also runs the work that the source's own handlers add,
+    /// and it closes the source after `limit` at the latest.
+    ///
+    /// The result is an error that says what had to be cancelled, if anything. A section that
+    /// [must finish](crate::must_finish) is waited for past the limit.
+    ///
+    /// ```
+    /// # use millrace_core::*;
+    /// # use millrace_state::*;
+    /// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+    /// let ticker = Cubit::new(0);
+    /// ticker.run(concurrent(), |_| std::future::pending());
+    /// let unfinished = ticker.drain_within(std::time::Duration::from_secs(2)).await.unwrap_err();
+    /// assert_eq!((unfinished.running, unfinished.waiting), (1, 0));
+    /// # }
+    /// ```
+    fn drain_within(&self, limit: Duration) -> Draining {
+        Draining((self.origin()).end(Ending::Drained, |cell| cell.close_when_idle(Some(limit))))
     }
 
     /// Whether the source has closed.
@@ -253,6 +264,32 @@ pub trait Writable: Source {
     }
 }
 
+/// Closes a source that its owner lets go of, but leaves one that is draining to close by itself.
+pub(crate) fn close_unless_draining(source: &impl Source, is_abandoned: bool) {
+    let cell = source.origin().working_cell();
+    if !cell.is_some_and(StateCell::is_draining) {
+        if let Some(cell) = cell.filter(|_| is_abandoned) {
+            cell.note_abandoned();
+        }
+        source.close();
+    }
+}
+
+impl<S: State> Source for StateCell<S> {
+    type State = S;
+
+    #[inline]
+    fn origin(&self) -> Origin<'_, S> {
+        Origin::cell(self)
+    }
+}
+
+impl<S: State> Writable for StateCell<S> {
+    fn cell(&self) -> &Self {
+        self
+    }
+}
+
 /// Where a source's state lives. Get one from the source that you wrap.
 pub struct Origin<'a, S: State>(Place<'a, S>, Option<&'a Kept>);
 
@@ -292,6 +329,22 @@ impl<'a, S: State> Origin<'a, S> {
         match self.0 {
             Place::Cell(cell) => cell.read(),
             Place::Computed(computed) => computed.read(),
+        }
+    }
+
+    fn end(&self, ending: Ending, of_cell: impl FnOnce(&StateCell<S>) -> Closing) -> Closing {
+        match self.0 {
+            _ if is_in_past() => Closing::of(None),
+            Place::Cell(cell) => of_cell(cell),
+            Place::Computed(computed) => computed.close_as(ending),
+        }
+    }
+
+    /// The cell that runs the source's work, if it can have any.
+    pub(crate) fn working_cell(&self) -> Option<&'a StateCell<S>> {
+        match self.0 {
+            Place::Cell(cell) => Some(cell),
+            Place::Computed(_) => None,
         }
     }
 

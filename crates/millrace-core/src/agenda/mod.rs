@@ -1,38 +1,54 @@
 //! What this thread still owes after its writes: deliveries to listeners, and reactions.
 //!
 //! A write made inside a callback only adds to the agenda, and the outermost call works it off.
-//! So callbacks never nest, however long a chain of writes is.
+//! So callbacks never nest, however long a chain of writes is, and a thread waits for its turn at a
+//! busy source only when it is inside none.
+
+mod cause;
 
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
-use crate::claim::ThreadToken;
-use crate::graph::{self, Woken};
-use crate::info::SourceId;
+use cause::Cascade;
+pub(crate) use cause::{Cause, Loop};
+
+use crate::id::SourceId;
 use crate::sync::per_thread;
 
-/// How many callbacks in one cascade may write to one source before it counts as a loop.
-pub(crate) const LOOP_LIMIT: u32 = 100_000;
+/// A queue keeps room for this many after a burst.
+const KEPT_CAPACITY: usize = 4096;
 
 /// A source with notices for its listeners.
 pub(crate) trait Deliver {
     fn deliver(&self);
 }
 
+/// A reaction or tracker that is due: its node in the graph, and which use of that node it is.
+#[derive(Clone, Copy)]
+pub(crate) struct Woken {
+    pub(crate) node: u32,
+    pub(crate) reuses: u32,
+    pub(crate) cause: Cause,
+}
+
 struct Agenda {
-    /// Zero until it is first asked for.
-    token: Cell<ThreadToken>,
     /// Callbacks and edits in progress.
     depth: Cell<u32>,
     batches: Cell<u32>,
-    /// How many callbacks lie between the running code and the write that set them off.
-    generation: Cell<u32>,
+    /// The short id of the source being written, or zero for a write that only passes a change on.
+    writing: Cell<u32>,
+    has_work: Cell<bool>,
+    has_woken: Cell<bool>,
     /// Numbers the callbacks and top-level evaluations of this thread.
     step: Cell<u64>,
-    has_work: Cell<bool>,
+    /// Numbers its outermost batches.
+    batch: Cell<u64>,
+    /// What set the running callback off.
+    cause: Cell<Cause>,
+    /// How to run the woken. The graph, which is above this module, gives it with each.
+    run_woken: Cell<fn()>,
     // Without a destructor the agenda stays usable while other thread-locals drop their sources.
     queues: ManuallyDrop<RefCell<Queues>>,
 }
@@ -41,8 +57,7 @@ struct Queues {
     deliveries: VecDeque<Arc<dyn Deliver>>,
     woken: VecDeque<Woken>,
     after_batch: Vec<Box<dyn FnOnce()>>,
-    /// For each source in a cascade, the last step that wrote to it and how many have.
-    echoes: BTreeMap<SourceId, (u64, u32)>,
+    cascade: Cascade,
 }
 
 impl Queues {
@@ -51,19 +66,22 @@ impl Queues {
             deliveries: VecDeque::new(),
             woken: VecDeque::new(),
             after_batch: Vec::new(),
-            echoes: BTreeMap::new(),
+            cascade: Cascade::new(),
         }
     }
 }
 
 per_thread! {
     static AGENDA: Agenda = Agenda {
-        token: Cell::new(0),
         depth: Cell::new(0),
         batches: Cell::new(0),
-        generation: Cell::new(0),
-        step: Cell::new(0),
+        writing: Cell::new(0),
         has_work: Cell::new(false),
+        has_woken: Cell::new(false),
+        step: Cell::new(0),
+        batch: Cell::new(0),
+        cause: Cell::new(Cause::NONE),
+        run_woken: Cell::new(|| ()),
         queues: ManuallyDrop::new(RefCell::new(Queues::new())),
     };
 }
@@ -101,28 +119,14 @@ fn free_queues_at_thread_exit() {
 }
 
 #[inline]
-pub(crate) fn thread_token() -> ThreadToken {
-    #[cold]
-    fn assign() -> ThreadToken {
-        static THREADS: AtomicU32 = AtomicU32::new(0);
-        let token = THREADS.fetch_add(1, Ordering::Relaxed) % u32::MAX + 1;
-        AGENDA.with(|agenda| agenda.token.set(token));
-        token
-    }
-    match AGENDA.with(|agenda| agenda.token.get()) {
-        0 => assign(),
-        token => token,
-    }
-}
-
-#[inline]
 pub(crate) fn depth() -> u32 {
     AGENDA.with(|agenda| agenda.depth.get())
 }
 
+/// How many writes lie between the running code and the call that began it all.
 #[inline]
 pub(crate) fn generation() -> u32 {
-    AGENDA.with(|agenda| agenda.generation.get())
+    AGENDA.with(|agenda| agenda.cause.get().depth)
 }
 
 #[inline]
@@ -130,53 +134,75 @@ pub(crate) fn step() -> u64 {
     AGENDA.with(|agenda| agenda.step.get())
 }
 
+/// Notes that what is woken or queued next is due to a write to `source`. With none, it is due to
+/// whatever set the running callback off.
+#[inline]
+pub(crate) fn note_write(source: Option<SourceId>) {
+    AGENDA.with(|agenda| agenda.writing.set(source.map_or(0, SourceId::short)));
+}
+
+/// The write that was [noted](note_write) last, with its chain.
+#[inline]
+pub(crate) fn cause_of_write() -> Cause {
+    match AGENDA.with(|agenda| (agenda.writing.get(), agenda.cause.get())) {
+        (0, cause) => cause,
+        (source, cause) if cause.depth == 0 => Cause::first(source),
+        (source, cause) => cause.then(source),
+    }
+}
+
+/// The loop that the [noted](note_write) write is part of, if any. Only a callback's can be.
+/// `waiting` gives how many circling writes to its source are undelivered.
+pub(crate) fn find_loop(waiting: impl FnOnce() -> usize) -> Option<Loop> {
+    AGENDA.with(|agenda| agenda.has_work.set(true));
+    queues(|queues| queues.cascade.admit(&cause_of_write(), waiting))
+}
+
 #[inline]
 pub(crate) fn defer_delivery(source: Arc<dyn Deliver>) {
     enqueue(|queues| &mut queues.deliveries, source);
 }
 
+/// `run` is to take what has been woken with [`next_woken`].
 #[inline]
-pub(crate) fn defer_wake(woken: Woken) {
+pub(crate) fn defer_wake(woken: Woken, run: fn()) {
+    AGENDA.with(|agenda| {
+        agenda.has_woken.set(true);
+        agenda.run_woken.set(run);
+    });
     enqueue(|queues| &mut queues.woken, woken);
 }
 
-/// The next reaction to run, unless listeners are waiting: they go first.
 #[inline]
 pub(crate) fn next_woken() -> Option<Woken> {
-    queues(|queues| match queues.deliveries.is_empty() {
-        true => queues.woken.pop_front(),
-        false => None,
-    })
+    queues(|queues| queues.woken.pop_front())
 }
 
-/// Notes that the callbacks for a write of `generation` are about to run.
+/// Whether reactions or trackers are waiting for this thread, and no batch holds them back.
 #[inline]
-pub(crate) fn begin_callbacks(generation: u32) {
+pub(crate) fn must_react() -> bool {
+    AGENDA.with(|agenda| agenda.has_woken.get() && agenda.batches.get() == 0)
+}
+
+/// Runs the reactions and trackers that are due. It comes before anything that may be slow: a
+/// round of listeners, or a wait. Call it with no lock held.
+#[inline]
+pub(crate) fn react() {
+    if must_react() {
+        AGENDA.with(|agenda| agenda.run_woken.get())();
+        let has_woken = queues(|queues| !queues.woken.is_empty());
+        AGENDA.with(|agenda| agenda.has_woken.set(has_woken));
+    }
+}
+
+/// Notes that the callbacks for `cause` are about to run.
+#[inline]
+pub(crate) fn begin_callbacks(cause: Cause) {
     AGENDA.with(|agenda| {
-        // A fresh write from another thread is progress, not a loop.
-        if generation == 0 && agenda.generation.get() > 1 {
-            forget_echoes();
-        }
-        agenda.generation.set(generation.saturating_add(1));
+        agenda.cause.set(cause);
+        agenda.writing.set(0);
         agenda.step.set(agenda.step.get() + 1);
     });
-}
-
-#[cold]
-fn forget_echoes() {
-    queues(|queues| queues.echoes.clear());
-}
-
-/// Counts a write to `source`, and returns how many callbacks of this cascade have made one.
-pub(crate) fn count_echo(source: SourceId) -> u32 {
-    AGENDA.with(|agenda| agenda.has_work.set(true));
-    queues(|queues| {
-        let (last_step, count) = queues.echoes.entry(source).or_default();
-        let is_new_step = std::mem::replace(last_step, step()) != step();
-        // Past the limit every write counts, so that exactly one is the first too many.
-        *count = count.saturating_add(u32::from(is_new_step || *count > LOOP_LIMIT));
-        *count
-    })
 }
 
 /// Holds back listeners and reactions until the outermost hold drops. Drop it with no lock held.
@@ -195,15 +221,13 @@ pub(crate) fn hold() -> Hold {
 impl Drop for Hold {
     #[inline]
     fn drop(&mut self) {
+        if AGENDA.with(|agenda| agenda.depth.get() == 1 && agenda.has_work.get()) {
+            work_off();
+        }
         AGENDA.with(|agenda| {
-            let depth = agenda.depth.get();
-            if depth == 1 {
-                if agenda.has_work.get() {
-                    work_off();
-                }
-                agenda.generation.set(0);
+            if agenda.depth.replace(agenda.depth.get() - 1) == 1 {
+                agenda.cause.set(Cause::NONE);
             }
-            agenda.depth.set(depth - 1);
         });
     }
 }
@@ -220,26 +244,28 @@ fn work_off() {
     loop {
         if let Some(source) = queues(|queues| queues.deliveries.pop_front()) {
             source.deliver();
-        } else if !in_batch() && queues(|queues| !queues.woken.is_empty()) {
-            graph::run_woken();
+        } else if must_react() {
+            react();
         } else {
             break;
         }
     }
-    let has_work = queues(|queues| {
-        if !queues.echoes.is_empty() {
-            queues.echoes.clear();
+    queues(|queues| {
+        queues.cascade = Cascade::new();
+        if queues.deliveries.capacity().max(queues.woken.capacity()) > KEPT_CAPACITY {
+            queues.deliveries.shrink_to(KEPT_CAPACITY);
+            queues.woken.shrink_to(KEPT_CAPACITY);
         }
-        !queues.woken.is_empty()
     });
-    AGENDA.with(|agenda| agenda.has_work.set(has_work));
+    AGENDA.with(|agenda| agenda.has_work.set(agenda.has_woken.get()));
 }
 
 /// Runs `writes` as one change: each reaction runs once, when the outermost batch ends.
 ///
 /// Reads inside the batch see the writes so far, and a source's own listeners still get every
-/// state. If `writes` panics, the reactions run for what it had written. Hydrated sources changed
-/// in one batch are stored together.
+/// state. A cubit, bloc or observable value that ends as it began is no change to a reaction. If
+/// `writes` panics, the reactions run for what it had written. Hydrated sources changed in one batch
+/// are stored together.
 ///
 /// ```
 /// # use millrace_core::{Computed, Source, batch};
@@ -259,7 +285,11 @@ pub fn batch<R>(writes: impl FnOnce() -> R) -> R {
             }
         }
     }
-    AGENDA.with(|agenda| agenda.batches.set(agenda.batches.get() + 1));
+    AGENDA.with(|agenda| {
+        if agenda.batches.replace(agenda.batches.get() + 1) == 0 {
+            agenda.batch.set(agenda.batch.get() + 1);
+        }
+    });
     let _batch = Batch;
     writes()
 }
@@ -268,6 +298,11 @@ pub fn batch<R>(writes: impl FnOnce() -> R) -> R {
 #[inline]
 pub fn in_batch() -> bool {
     AGENDA.with(|agenda| agenda.batches.get() > 0)
+}
+
+/// Which of this thread's outermost batches is the latest.
+pub(crate) fn batch_number() -> u64 {
+    AGENDA.with(|agenda| agenda.batch.get())
 }
 
 /// Runs `task` when this thread's outermost [`batch`] ends, before its reactions; or now, outside

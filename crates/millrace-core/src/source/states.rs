@@ -7,9 +7,9 @@ use std::task::{Context, Poll, ready};
 use tokio::sync::mpsc;
 use tokio_stream::Stream;
 
+use super::Origin;
 use crate::cell::{Callback, StateCell};
-use crate::held::Held;
-use crate::source::{Origin, State};
+use crate::held::{Held, State};
 use crate::subscription::Subscription;
 
 /// Every state of a source, in order, until it closes. See [`Source::stream`](crate::Source::stream).

@@ -3,27 +3,11 @@
 use std::any::TypeId;
 use std::fmt;
 use std::panic::Location;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 
-use crate::observer::{self, LocalObservers, Observer};
-
-/// Identifies a source within this process. Its handles all have the same id.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SourceId(u64);
-
-impl SourceId {
-    pub(crate) fn unique() -> Self {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Self(NEXT_ID.fetch_add(1, Ordering::Relaxed))
-    }
-}
-
-impl fmt::Display for SourceId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
+use super::Observer;
+use super::install::{LocalObservers, process_is_observed};
+use crate::id::SourceId;
 
 /// Which primitive a source is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -134,7 +118,7 @@ impl SourceInfo {
     /// Whether anyone is to be told what the source does.
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
-        (self.observers.is_some() || observer::process_is_observed()) && !self.is_muted
+        (self.observers.is_some() || process_is_observed()) && !self.is_muted
     }
 
     /// The source's id.

@@ -1,0 +1,83 @@
+//! Writes that land on a node while another thread is running it. Neither a reader nor a reaction's
+//! thread is held for as long as they keep coming.
+//!
+//! Such a write begins a new *epoch*. A read must show the writes from before it began, and a value
+//! that was worked out in a later epoch does. So the read takes that value even if it is marked
+//! again, and no node is worked out more than about twice for one read.
+//!
+//! A reaction that is marked while it runs is run again by the same thread. If that keeps happening,
+//! the writer takes the rerun over.
+
+use std::cell::Cell;
+use std::sync::atomic::Ordering;
+
+use crate::agenda::Cause;
+use crate::sync::{AtomicU64, NOBODY, Relief, ThreadToken, per_process, per_thread};
+
+const NOT_READING: u64 = u64::MAX;
+
+per_process! {
+    static EPOCH: AtomicU64 = AtomicU64::new(0);
+}
+
+per_thread! {
+    static READING_SINCE: Cell<u64> = Cell::new(NOT_READING);
+}
+
+#[inline]
+pub(super) fn epoch() -> u64 {
+    EPOCH.load(Ordering::Relaxed)
+}
+
+pub(super) fn begin_epoch() {
+    EPOCH.fetch_add(1, Ordering::Relaxed);
+}
+
+/// Runs `refresh`, which must not unwind, as one read or as a part of the one under way.
+#[inline(always)]
+pub(super) fn as_one_read<R>(refresh: impl FnOnce() -> R) -> R {
+    let is_outermost = READING_SINCE.with(Cell::get) == NOT_READING;
+    if is_outermost {
+        READING_SINCE.with(|since| since.set(epoch()));
+    }
+    let result = refresh();
+    if is_outermost {
+        READING_SINCE.with(|since| since.set(NOT_READING));
+    }
+    result
+}
+
+/// Whether a value of `epoch` will do for the read under way.
+#[inline]
+pub(super) fn is_recent(epoch: u64) -> bool {
+    epoch > READING_SINCE.with(Cell::get)
+}
+
+/// What a computed value writes has to show in the rest of the read.
+#[inline]
+pub(super) fn note_own_write() {
+    READING_SINCE.with(|since| {
+        if since.get() != NOT_READING {
+            since.set(epoch());
+        }
+    });
+}
+
+/// Why a reaction or tracker is due again when its run ends, and who is to see to it.
+pub(super) struct Rerun {
+    pub(super) cause: Cause,
+    /// Set while its thread is running it for other threads' writes.
+    pub(super) relief: Option<Relief>,
+    /// The writer that has taken the rerun over, if any.
+    pub(super) heir: ThreadToken,
+}
+
+impl Default for Rerun {
+    fn default() -> Self {
+        Self {
+            cause: Cause::NONE,
+            relief: None,
+            heir: NOBODY,
+        }
+    }
+}
