@@ -129,14 +129,12 @@ impl Recorder {
         };
         let (mut labels, mut taken) = (HashMap::new(), HashSet::new());
         let (mut namesakes, mut numbers) = (HashMap::<String, usize>::new(), HashMap::new());
-        let (policy, mut arrived) = (lock(&self.policy).clone(), HashSet::new());
+        let policy = lock(&self.policy).clone();
         let (mut steps, mut at) = (Vec::with_capacity(logged.len()), Duration::ZERO);
         // The choices are made again here, as a source is named only after its creation is told.
         for logged in order::as_taken(logged) {
             let (source, mut kind) = (logged.source, logged.kind);
-            // A recorder that is set in two places hears each event twice.
-            let is_echo = matches!(kind, StepKind::Event { event, .. } if !arrived.insert(event));
-            if is_echo || policy.leaves_out(&source) {
+            if policy.leaves_out(&source) {
                 continue;
             } else if self.hides(&policy, &source) {
                 kind.hide_values();
