@@ -28,7 +28,12 @@ fn edits(commit: usize) -> Vec<(String, Option<usize>)> {
         return vec![("note 3".to_owned(), Some(60))];
     }
     let notes = (0..40).filter(|id| commit == 1 || id % 7 == commit % 7);
-    let notes = notes.map(|id| (format!("note {id}"), ((id + commit) % 5 > 0).then_some(60)));
+    let notes = notes.map(|id| {
+        (
+            format!("note {id}"),
+            (!(id + commit).is_multiple_of(5)).then_some(60),
+        )
+    });
     let pages = (0..6).filter(|id| commit % 4 == 2 || commit == 11 && *id == 0);
     let mut edits: Vec<_> = notes.collect();
     edits.extend(pages.map(|id| (format!("page {id}"), (commit != 11).then_some(4_200))));
