@@ -50,8 +50,8 @@ impl Cause {
         is_return: false,
     };
 
-    #[inline]
-    pub(super) fn first(source: u32) -> Self {
+    #[inline(always)]
+    pub(crate) fn first(source: u32) -> Self {
         Self {
             depth: 1,
             thread: thread_token(),

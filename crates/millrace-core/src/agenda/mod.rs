@@ -25,14 +25,16 @@ pub(crate) trait Deliver {
     fn deliver(&self);
 }
 
-/// A reaction or tracker that is due: its node in the graph, and which use of that node it is.
-#[derive(Clone, Copy)]
+/// Reactions and trackers that are due, in order.
+#[derive(Default)]
 pub(crate) struct Woken {
-    pub(crate) node: u32,
-    pub(crate) reuses: u32,
-    pub(crate) cause: Cause,
+    /// Each one's node in the graph, and which use of that node it is.
+    pub(crate) nodes: Vec<(u32, u32)>,
+    /// What woke them, and how many in a row.
+    pub(crate) causes: Vec<(Cause, usize)>,
 }
 
+// Each use is a closure of its own that does one thing, or an app's build does not inline it.
 struct Agenda {
     /// Callbacks and edits in progress.
     depth: Cell<u32>,
@@ -48,14 +50,14 @@ struct Agenda {
     /// What set the running callback off.
     cause: Cell<Cause>,
     /// How to run the woken. The graph, which is above this module, gives it with each.
-    run_woken: Cell<fn()>,
+    run_woken: Cell<fn(&Woken)>,
     // Without a destructor the agenda stays usable while other thread-locals drop their sources.
     queues: ManuallyDrop<RefCell<Queues>>,
 }
 
 struct Queues {
     deliveries: VecDeque<Arc<dyn Deliver>>,
-    woken: VecDeque<Woken>,
+    woken: Woken,
     after_batch: Vec<Box<dyn FnOnce()>>,
     cascade: Cascade,
 }
@@ -64,7 +66,10 @@ impl Queues {
     const fn new() -> Self {
         Self {
             deliveries: VecDeque::new(),
-            woken: VecDeque::new(),
+            woken: Woken {
+                nodes: Vec::new(),
+                causes: Vec::new(),
+            },
             after_batch: Vec::new(),
             cascade: Cascade::new(),
         }
@@ -81,7 +86,7 @@ per_thread! {
         step: Cell::new(0),
         batch: Cell::new(0),
         cause: Cell::new(Cause::NONE),
-        run_woken: Cell::new(|| ()),
+        run_woken: Cell::new(|_| ()),
         queues: ManuallyDrop::new(RefCell::new(Queues::new())),
     };
 }
@@ -89,18 +94,6 @@ per_thread! {
 #[inline]
 fn queues<R>(edit: impl FnOnce(&mut Queues) -> R) -> R {
     AGENDA.with(|agenda| edit(&mut agenda.queues.borrow_mut()))
-}
-
-#[inline]
-fn enqueue<T>(queue_in: impl FnOnce(&mut Queues) -> &mut VecDeque<T>, item: T) {
-    AGENDA.with(|agenda| agenda.has_work.set(true));
-    queues(|queues| {
-        let queue = queue_in(queues);
-        if queue.capacity() == 0 {
-            free_queues_at_thread_exit();
-        }
-        queue.push_back(item);
-    });
 }
 
 #[cold]
@@ -138,7 +131,8 @@ pub(crate) fn step() -> u64 {
 /// whatever set the running callback off.
 #[inline]
 pub(crate) fn note_write(source: Option<SourceId>) {
-    AGENDA.with(|agenda| agenda.writing.set(source.map_or(0, SourceId::short)));
+    let source = source.map_or(0, SourceId::short);
+    AGENDA.with(|agenda| agenda.writing.set(source));
 }
 
 /// The write that was [noted](note_write) last, with its chain.
@@ -160,75 +154,92 @@ pub(crate) fn find_loop(waiting: impl FnOnce() -> usize) -> Option<Loop> {
 
 #[inline]
 pub(crate) fn defer_delivery(source: Arc<dyn Deliver>) {
-    enqueue(|queues| &mut queues.deliveries, source);
+    AGENDA.with(|agenda| agenda.has_work.set(true));
+    queues(|queues| {
+        if queues.deliveries.capacity() == 0 {
+            free_queues_at_thread_exit();
+        }
+        queues.deliveries.push_back(source);
+    });
 }
 
-/// `run` is to take what has been woken with [`next_woken`].
-#[inline]
-pub(crate) fn defer_wake(woken: Woken, run: fn()) {
+/// Has `run` called with the `nodes`, unless there are none.
+pub(crate) fn defer_wakes(nodes: &[(u32, u32)], cause: &Cause, run: fn(&Woken)) {
+    if nodes.is_empty() {
+        return;
+    }
     AGENDA.with(|agenda| {
+        agenda.has_work.set(true);
         agenda.has_woken.set(true);
         agenda.run_woken.set(run);
+        let woken = &mut agenda.queues.borrow_mut().woken;
+        if woken.nodes.capacity() == 0 {
+            free_queues_at_thread_exit();
+        }
+        woken.nodes.extend_from_slice(nodes);
+        woken.causes.push((*cause, nodes.len()));
     });
-    enqueue(|queues| &mut queues.woken, woken);
-}
-
-#[inline]
-pub(crate) fn next_woken() -> Option<Woken> {
-    queues(|queues| queues.woken.pop_front())
 }
 
 /// Whether reactions or trackers are waiting for this thread, and no batch holds them back.
-#[inline]
+#[inline(always)]
 pub(crate) fn must_react() -> bool {
-    AGENDA.with(|agenda| agenda.has_woken.get() && agenda.batches.get() == 0)
+    AGENDA.with(|agenda| agenda.has_woken.get()) && !in_batch()
 }
 
 /// Runs the reactions and trackers that are due. It comes before anything that may be slow: a
 /// round of listeners, or a wait. Call it with no lock held.
-#[inline]
 pub(crate) fn react() {
-    if must_react() {
-        AGENDA.with(|agenda| agenda.run_woken.get())();
-        let has_woken = queues(|queues| !queues.woken.is_empty());
-        AGENDA.with(|agenda| agenda.has_woken.set(has_woken));
+    while must_react() {
+        AGENDA.with(|agenda| agenda.has_woken.set(false));
+        let mut due = queues(|queues| std::mem::take(&mut queues.woken));
+        AGENDA.with(|agenda| agenda.run_woken.get())(&due);
+        if !must_react() {
+            due.nodes.clear();
+            due.causes.clear();
+            due.nodes.shrink_to(KEPT_CAPACITY);
+            due.causes.shrink_to(KEPT_CAPACITY / 8);
+            queues(|queues| queues.woken = due);
+        }
     }
 }
 
 /// Notes that the callbacks for `cause` are about to run.
-#[inline]
+#[inline(always)]
 pub(crate) fn begin_callbacks(cause: Cause) {
-    AGENDA.with(|agenda| {
-        agenda.cause.set(cause);
-        agenda.writing.set(0);
-        agenda.step.set(agenda.step.get() + 1);
-    });
+    AGENDA.with(|agenda| agenda.cause.set(cause));
+    begin_next_callback();
+}
+
+/// Notes that another callback for the same cause is.
+#[inline(always)]
+pub(crate) fn begin_next_callback() {
+    AGENDA.with(|agenda| agenda.writing.set(0));
+    AGENDA.with(|agenda| agenda.step.set(agenda.step.get() + 1));
 }
 
 /// Holds back listeners and reactions until the outermost hold drops. Drop it with no lock held.
 pub(crate) struct Hold(());
 
-#[inline]
+#[inline(always)]
 pub(crate) fn hold() -> Hold {
-    AGENDA.with(|agenda| {
-        if agenda.depth.replace(agenda.depth.get() + 1) == 0 {
-            agenda.step.set(agenda.step.get() + 1);
-        }
-    });
+    if AGENDA.with(|agenda| agenda.depth.replace(agenda.depth.get() + 1)) == 0 {
+        AGENDA.with(|agenda| agenda.step.set(agenda.step.get() + 1));
+    }
     Hold(())
 }
 
 impl Drop for Hold {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if AGENDA.with(|agenda| agenda.depth.get() == 1 && agenda.has_work.get()) {
-            work_off();
-        }
-        AGENDA.with(|agenda| {
-            if agenda.depth.replace(agenda.depth.get() - 1) == 1 {
-                agenda.cause.set(Cause::NONE);
+        let depth = depth();
+        if depth == 1 {
+            if AGENDA.with(|agenda| agenda.has_work.get()) {
+                work_off();
             }
-        });
+            AGENDA.with(|agenda| agenda.cause.set(Cause::NONE));
+        }
+        AGENDA.with(|agenda| agenda.depth.set(depth - 1));
     }
 }
 
@@ -252,10 +263,7 @@ fn work_off() {
     }
     queues(|queues| {
         queues.cascade = Cascade::new();
-        if queues.deliveries.capacity().max(queues.woken.capacity()) > KEPT_CAPACITY {
-            queues.deliveries.shrink_to(KEPT_CAPACITY);
-            queues.woken.shrink_to(KEPT_CAPACITY);
-        }
+        queues.deliveries.shrink_to(KEPT_CAPACITY);
     });
     AGENDA.with(|agenda| agenda.has_work.set(agenda.has_woken.get()));
 }

@@ -80,7 +80,7 @@ impl<S: State> Deliver for Shared<S> {
 }
 
 impl<S: State> Inner<S> {
-    #[inline]
+    #[inline(always)]
     fn begin_delivery(&mut self) -> Box<Roster<S>> {
         self.deliverer = thread_token();
         self.roster.take().unwrap_or_default()
@@ -106,15 +106,22 @@ impl<S: State> Shared<S> {
         }
     }
 
-    /// Delivers the current state, which nothing is ahead of and only listeners need, unqueued.
+    /// Delivers the state of an outermost write, which nothing is ahead of and only listeners need.
     #[inline(always)]
     pub(super) fn deliver_current(&self, mut inner: Guard<'_, Inner<S>>, copy: Option<Held<S>>) {
-        let (state, revision) = (copy.unwrap_or_else(|| inner.state.get()), inner.revision);
+        let state = match copy {
+            Some(copy) => copy,
+            None => inner.state.get(),
+        };
+        let revision = inner.revision;
         let mut roster = inner.begin_delivery();
         drop(inner);
-        agenda::begin_callbacks(agenda::cause_of_write());
+        agenda::begin_callbacks(match self.in_chains {
+            Some(source) => Cause::first(source.short()),
+            None => Cause::NONE,
+        });
         self.state_round(&mut roster, &state, revision, None);
-        self.info.discard("a state's destructor", state);
+        self.discard(Some(state));
 
         let mut inner = self.inner.lock();
         let is_quiet = inner.notices.is_empty() && inner.removals.is_empty();
@@ -170,7 +177,7 @@ impl<S: State> Shared<S> {
         }
         drop(inner);
         crowd.into_iter().for_each(|crowd| crowd.disperse());
-        self.info.discard("a state's destructor", last);
+        self.discard(last);
         for callback in leaving.into_iter().filter_map(|listener| listener.callback) {
             match callback {
                 Callback::AtEnd(ended) => self.info.contain("a listener", || ended(ending)),
@@ -200,8 +207,7 @@ impl<S: State> Shared<S> {
         let mut note = extras.as_ref().and_then(|extras| extras.note.as_deref());
         let state = match change.state {
             Next::Whole(state) => {
-                self.info
-                    .discard("a state's destructor", roster.last.take());
+                self.discard(roster.last.take());
                 Some(state)
             }
             Next::Replayed(edit) => self.replay(roster.last.take(), edit),
@@ -220,7 +226,7 @@ impl<S: State> Shared<S> {
         self.info.discard("a state's destructor", extras);
         match is_exact {
             true => roster.last = Some(state),
-            false => self.info.discard("a state's destructor", state),
+            false => self.discard(Some(state)),
         }
     }
 
@@ -271,7 +277,7 @@ impl<S: State> Shared<S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn round(&self, roster: &mut Roster<S>, mut call: impl FnMut(u64, &mut Callback<S>)) {
         for index in 0..roster.listeners.len() {
             if self.has_removals.load(Ordering::Acquire) {

@@ -276,6 +276,14 @@ impl<S: State> Inner<S> {
 }
 
 impl<S: State> Shared<S> {
+    /// Drops a state, and reports a panic in its destructor. Call it with no lock held.
+    #[inline(always)]
+    fn discard(&self, state: Option<Held<S>>) {
+        if std::mem::needs_drop::<S>() {
+            self.info.discard("a state's destructor", state);
+        }
+    }
+
     fn has_owners(&self) -> bool {
         self.owners.load(Ordering::Acquire) > 0
     }

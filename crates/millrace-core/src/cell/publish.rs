@@ -32,7 +32,7 @@ impl<S: State> StateCell<S> {
         inner.replacements.notify();
         // Under the cell's lock, so that no thread finishes a later write while these look fresh.
         if agenda::in_batch() && self.shared.equal.is_some() {
-            self.notify_until_batch_ends(&mut inner, &mut old);
+            old = self.notify_until_batch_ends(&mut inner, old);
         } else {
             inner.changes.notify();
         }
@@ -41,14 +41,19 @@ impl<S: State> StateCell<S> {
     }
 
     /// Marks the readers in a way that is taken back if the batch leaves the state as it found it.
+    /// Hands the old state back.
     #[inline(never)]
-    fn notify_until_batch_ends(&self, inner: &mut Inner<S>, old: &mut Option<Held<S>>) {
+    fn notify_until_batch_ends(
+        &self,
+        inner: &mut Inner<S>,
+        old: Option<Held<S>>,
+    ) -> Option<Held<S>> {
         let seen = inner.changes.notify_for_now();
         let Some(version) = seen.filter(|_| !inner.awaits_batch) else {
-            return;
+            return old;
         };
-        *old = old.take().map(|old| Held::Shared(old.into_arc()));
-        let before = old.clone().expect("a comparing cell always has a state");
+        let old = Held::Shared(old?.into_arc());
+        let before = old.clone();
         inner.awaits_batch = true;
         let (shared, before, first) = (self.shared.clone(), before, inner.revision + 1);
         agenda::after_batch(move || {
@@ -67,6 +72,7 @@ impl<S: State> StateCell<S> {
                 drop(before);
             });
         });
+        Some(old)
     }
 
     /// The readers have been marked. `copy` is of the new state.
@@ -74,30 +80,32 @@ impl<S: State> StateCell<S> {
     pub(super) fn publish(
         &self,
         mut inner: Guard<'_, Inner<S>>,
-        mut old: Option<Held<S>>,
+        old: Option<Held<S>>,
         copy: Option<Held<S>>,
         noted: Option<Noted<S>>,
         _hold: &Hold,
     ) {
         inner.revision += 1;
         let is_busy = inner.deliverer != NOBODY || !inner.notices.is_empty();
-        if is_busy || self.shared.info.is_observed() || inner.hooks.is_some() || noted.is_some() {
-            self.queue_change(inner, &mut old, copy, noted);
-        } else if !inner.has_listeners() {
+        let is_simple = !(is_busy
+            || self.shared.info.is_observed()
+            || inner.hooks.is_some()
+            || noted.is_some());
+        if is_simple && !inner.has_listeners() {
             drop(inner);
-        } else if agenda::depth() == 1 && !agenda::must_react() {
+        } else if is_simple && agenda::depth() == 1 && !agenda::must_react() {
             self.shared.deliver_current(inner, copy);
         } else {
-            self.queue_change(inner, &mut old, copy, None);
+            return self.queue_change(inner, old, copy, noted);
         }
-        self.shared.info.discard("a state's destructor", old);
+        self.shared.discard(old);
     }
 
     #[inline(never)]
     fn queue_change(
         &self,
         mut inner: Guard<'_, Inner<S>>,
-        old: &mut Option<Held<S>>,
+        mut old: Option<Held<S>>,
         copy: Option<Held<S>>,
         noted: Option<Noted<S>>,
     ) {
@@ -125,7 +133,7 @@ impl<S: State> StateCell<S> {
         }
         inner.can_replay = is_heard;
         self.call_hooks(inner);
-        info.discard("a state's destructor", (note, replay));
+        info.discard("a state's destructor", (old, note, replay));
     }
 
     fn call_hooks(&self, mut inner: Guard<'_, Inner<S>>) {

@@ -27,6 +27,8 @@ pub(super) struct Crowd {
     /// Set once the deliverer has come to another thread's state.
     relief: Option<Relief>,
     wants_relief: bool,
+    /// How many of those it has come to.
+    foreign_rounds: u32,
     patience: Duration,
     /// How often the patience has run out in this round.
     stalls: u32,
@@ -46,6 +48,7 @@ impl Default for Crowd {
             waiters: Vec::new(),
             relief: None,
             wants_relief: false,
+            foreign_rounds: 0,
             patience: FIRST_PATIENCE,
             stalls: 0,
             backlog: BACKLOG,
@@ -86,12 +89,16 @@ impl<S: State> Inner<S> {
             crowd.patience *= crowd.stalls + 2;
         }
         crowd.stalls = 0;
+        crowd.foreign_rounds += u32::from(is_foreign);
+        // Reading the clock costs as much as a quick round.
+        let may_be_due = crowd.foreign_rounds < 4 || crowd.foreign_rounds.is_multiple_of(8);
         // A loop that multiplies stays with one thread, which then finds it.
         crowd.wants_relief = is_foreign
             && self.circling <= BACKLOG
-            && (crowd.wants_relief || crowd.relief.get_or_insert_with(Relief::from_now).is_due());
+            && (crowd.wants_relief
+                || (may_be_due && crowd.relief.get_or_insert_with(Relief::from_now).is_due()));
         if crowd.wants_relief && !crowd.waiters.is_empty() {
-            (crowd.relief, crowd.wants_relief) = (None, false);
+            (crowd.relief, crowd.wants_relief, crowd.foreign_rounds) = (None, false, 0);
             return Turn::HandOver(crowd.waiters.remove(0).thread);
         }
         let has_room = (crowd.waiters.iter()).position(|it| it.until <= self.taken + 1);

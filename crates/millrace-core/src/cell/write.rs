@@ -67,7 +67,7 @@ impl<S: State> StateCell<S> {
                 if equal(&current, &new.state) {
                     return Some(revision);
                 }
-                self.shared.info.discard("a state's destructor", current);
+                self.shared.discard(Some(current));
                 inner = self.lock_with_no_edit(place)?;
                 if !is_wanted(inner.revision) {
                     return None;
@@ -76,7 +76,8 @@ impl<S: State> StateCell<S> {
                     return self.replace_claimed(inner, hold, place, if_different);
                 }
             }
-            Some(equal) if equal(&inner.state.get(), &new.state) => return Some(revision),
+            // Copies, so that the state itself can stay in registers.
+            Some(equal) if equal(&inner.state.get(), &new.state.clone()) => return Some(revision),
             _ => {}
         }
         Some(self.commit(inner, new, &hold))

@@ -16,6 +16,8 @@ pub(super) struct Graph {
     pub(super) host: Option<usize>,
     /// The marking pass's stack, kept for its capacity.
     pub(super) branches: Vec<EdgeId>,
+    /// What that pass has woken.
+    pub(super) woken: Vec<(NodeId, u32)>,
     /// The closures and values of freed nodes, to be dropped once the lock is released.
     pub(super) freed: Vec<Box<dyn Send>>,
     /// Whether something has been freed, or a guest is no longer connected.
@@ -65,6 +67,7 @@ impl Graph {
             guests: Vec::new(),
             host: None,
             branches: Vec::new(),
+            woken: Vec::new(),
             freed: Vec::new(),
             needs_sweep: false,
         }
@@ -113,9 +116,10 @@ impl Graph {
             shard.details.push(Details::default());
             shard.first_id + grow(&mut shard.nodes, Node::signal())
         });
-        let reuses = self[id].reuses;
-        self[id] = Node { reuses, ..node };
-        *self.details(id) = details;
+        let reuses = self.details(id).reuses.wrapping_add(1);
+        let word = reuses.into();
+        self[id] = Node { word, ..node };
+        *self.details(id) = Details { reuses, ..details };
         id
     }
 
@@ -205,8 +209,8 @@ impl Graph {
     #[cold]
     fn vacate(&mut self, id: NodeId) -> EdgeId {
         let details = std::mem::take(self.details(id));
+        self.details(id).reuses = details.reuses;
         let node = &mut self[id];
-        node.reuses = node.reuses.wrapping_add(1);
         let (inputs, body) = (node.first_input, node.body.take());
         if body.is_some() || details.wake.is_some() {
             self.freed.push(Box::new((body, details)));
@@ -217,7 +221,6 @@ impl Graph {
     }
 
     /// Gives the node a version that it has never had.
-    #[inline]
     pub(super) fn next_version(&mut self, id: NodeId) -> u32 {
         if std::mem::take(&mut self[id].is_back) {
             self[id].version = self.details(id).latest_version;

@@ -6,10 +6,11 @@ use std::panic::{Location, resume_unwind};
 
 use super::frame::{self, Read};
 use super::node::{Body, Details, NONE, Node, NodeId, Ran, Status};
-use super::overlap;
+use super::overlap::OneRead;
 use super::refresh::{refresh, wait_for};
 use super::shards::{Locked, lock};
 use super::sweep::{NodeHandle, unlock, with_stack_room};
+use super::word::{from_word, is_word, to_word};
 use crate::agenda::{self, Hold};
 use crate::held::{Held, State};
 use crate::observer::{SourceInfo, Value};
@@ -57,7 +58,7 @@ impl<T: State + PartialEq> Formula<T> {
             info: Some(info.clone()),
             ..Details::default()
         };
-        let node = NodeHandle::new(Node::lazy(Box::new(body)), details);
+        let node = NodeHandle::new(Node::lazy(Box::new(body), is_word::<T>()), details);
         Self(node, PhantomData)
     }
 
@@ -67,11 +68,14 @@ impl<T: State + PartialEq> Formula<T> {
 }
 
 impl<T: State + PartialEq, F: FnMut() -> T + Send> Body for Cached<T, F> {
-    fn run(&mut self, version: u32) -> Ran {
+    fn run(&mut self, version: u32, word: &mut u64) -> Ran {
         let value = (self.compute)();
         self.info.tell_derived();
         if self.last.as_deref() == Some(&value) {
             return Ran::Same;
+        }
+        if let Some(bits) = to_word(&value) {
+            *word = bits;
         }
         if self.info.is_observed() || self.before_batch.is_some() || agenda::in_batch() {
             return self.change_with_care(Held::new(value), version);
@@ -118,17 +122,35 @@ impl<T: State + PartialEq, F> Cached<T, F> {
 }
 
 impl<T: State> FormulaId<T> {
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub(crate) fn read(&self) -> Held<T> {
         #[cfg(feature = "inspect")]
         if let Some(past) = crate::inspect::Past::shown() {
             return super::peek::value_in(&past, self.0);
         }
+        if is_word::<T>()
+            && let Some(value) = frame::read_ahead(self.0).and_then(from_word)
+        {
+            return Held::Plain(value);
+        }
+        self.read_locked()
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn read_locked(&self) -> Held<T> {
         let mut hold = None;
         let graph = lock_fresh(self.0, &mut hold);
-        let body = graph[self.0].body.as_ref();
-        let value = body.and_then(|body| body.value().downcast_ref::<Option<Held<T>>>()?.clone());
+        let node = &graph[self.0];
+        let in_body = || {
+            node.body
+                .as_ref()?
+                .value()
+                .downcast_ref::<Option<Held<T>>>()?
+                .clone()
+        };
+        let value = from_word(node.word).map(Held::Plain).or_else(in_body);
         unlock(graph);
         value.expect("a fresh node has its value")
     }
@@ -150,7 +172,7 @@ fn lock_fresh(id: NodeId, hold: &mut Option<Hold>) -> Locked {
         return bring_up_to_date(graph, id, read, hold);
     }
     if let Some(read) = read {
-        frame::note_version(&mut graph, read, id);
+        frame::end_read(&mut graph, read, id);
     }
     graph
 }
@@ -177,16 +199,17 @@ fn bring_up_to_date(
     if !node.is_usable() || must_retry {
         node.claim(frame::running_node());
         node.must_run |= must_retry;
-        graph = overlap::as_one_read(|| match agenda::depth() {
+        let _read = OneRead::begin();
+        graph = match agenda::depth() {
             ..SHALLOW => refresh(graph, id),
             _ => with_stack_room(|| refresh(graph, id)),
-        });
+        };
     }
     if let Some(read) = read {
         if graph[id].status != Status::Fresh {
             graph.rely_on_marked(frame::running_node(), id);
         }
-        frame::note_version(&mut graph, read, id);
+        frame::end_read(&mut graph, read, id);
     }
     if graph[id].has_panicked {
         pass_on_panic(graph, id);

@@ -1,7 +1,8 @@
 //! Recording what the running computed value, reaction or tracker reads.
 //!
 //! A run usually reads what the last one did, in the same order, so it walks along its old edges
-//! and changes none.
+//! and changes none. Taking the lock is most of the cost of a read, so the next ones are looked up
+//! whenever it is held.
 
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
@@ -9,11 +10,12 @@ use std::mem::ManuallyDrop;
 use rustc_hash::FxHashMap;
 
 use super::arena::Graph;
-use super::node::{EdgeId, NONE, NodeId, Status};
+use super::node::{Edge, EdgeId, NONE, Node, NodeId, Status};
+use super::overlap;
 use super::shards::{Locked, join, lock};
 use crate::failure::catch;
 use crate::sync::per_thread;
-use crate::tracking::set_tracking;
+use crate::tracking::{is_tracking, set_tracking};
 
 /// Up to this many inputs are searched for a repeated read; more get an index.
 const SEARCH_LIMIT: usize = 16;
@@ -21,18 +23,19 @@ const SEARCH_LIMIT: usize = 16;
 /// The running node's edges up to and including one, by their inputs.
 type Index = Option<Box<(EdgeId, FxHashMap<NodeId, EdgeId>)>>;
 
-/// The read that came next in the last run. A root can then be tracked without the lock.
+/// A read that came next in the last run, with what it takes to make it again without the lock.
 #[derive(Clone, Copy)]
-struct Expected {
+struct Ahead {
     input: NodeId,
     edge: EdgeId,
-    seen: u32,
+    /// A computed value itself, or the version of a root that the edge has.
+    word: u64,
 }
 
-const UNKNOWN: Expected = Expected {
+const UNKNOWN: Ahead = Ahead {
     input: NONE,
     edge: NONE,
-    seen: 0,
+    word: 0,
 };
 
 struct Reading {
@@ -40,7 +43,10 @@ struct Reading {
     node: Cell<NodeId>,
     /// The edge of the latest input that this run has read.
     last: Cell<EdgeId>,
-    expected: Cell<Expected>,
+    /// The next two reads, looked up while the lock was held anyway.
+    ahead: [Cell<Ahead>; 2],
+    /// When that was. A change to one of them lands on the running node, which begins an epoch.
+    epoch: Cell<u64>,
     // Empty whenever nothing runs, so it needs no destructor.
     index: ManuallyDrop<Cell<Index>>,
 }
@@ -49,7 +55,8 @@ per_thread! {
     static READING: Reading = Reading {
         node: Cell::new(NONE),
         last: Cell::new(NONE),
-        expected: Cell::new(UNKNOWN),
+        ahead: [Cell::new(UNKNOWN), Cell::new(UNKNOWN)],
+        epoch: Cell::new(0),
         index: ManuallyDrop::new(Cell::new(None)),
     };
 }
@@ -59,7 +66,6 @@ pub(super) struct Frame {
     node: NodeId,
     is_tracked: bool,
     last: EdgeId,
-    expected: Expected,
     index: Index,
 }
 
@@ -75,25 +81,33 @@ impl Frame {
     /// Starts recording the reads of the claimed `node`.
     #[inline(always)]
     pub(super) fn enter(graph: &mut Graph, node: NodeId) -> Self {
-        let first = graph[node].first_input;
-        let expected = expect(graph, first);
-        READING.with(|reading| Self {
-            node: reading.node.replace(node),
-            is_tracked: set_tracking(true),
-            last: reading.last.replace(NONE),
-            expected: reading.expected.replace(expected),
-            index: reading.index.take(),
-        })
+        let Node {
+            first_input,
+            status,
+            ..
+        } = graph[node];
+        look_ahead(graph, status, first_input);
+        Self::begin(node, NONE)
     }
 
     /// Like [`enter`](Self::enter), but adds to the inputs that the node has.
     pub(super) fn resume(graph: &mut Graph, node: NodeId) -> Self {
-        let (frame, mut last) = (Self::enter(graph, node), NONE);
+        let mut last = NONE;
         while *graph.input_after(node, last) != NONE {
             last = *graph.input_after(node, last);
         }
-        advance(last, UNKNOWN);
-        frame
+        forget_ahead();
+        Self::begin(node, last)
+    }
+
+    #[inline(always)]
+    fn begin(node: NodeId, last: EdgeId) -> Self {
+        Self {
+            node: READING.with(|reading| reading.node.replace(node)),
+            is_tracked: set_tracking(true),
+            last: READING.with(|reading| reading.last.replace(last)),
+            index: READING.with(|reading| reading.index.take()),
+        }
     }
 
     /// Runs `code`, unlocked, and returns its result with the last edge that it read.
@@ -101,35 +115,75 @@ impl Frame {
     pub(super) fn record<R>(self, code: impl FnOnce() -> R) -> (std::thread::Result<R>, EdgeId) {
         let result = catch(code);
         set_tracking(self.is_tracked);
-        let last = READING.with(|reading| {
-            reading.node.set(self.node);
-            reading.expected.set(self.expected);
-            reading.last.replace(self.last)
-        });
+        forget_ahead();
+        READING.with(|reading| reading.node.set(self.node));
+        let last = READING.with(|reading| reading.last.replace(self.last));
         drop(READING.with(|reading| reading.index.replace(self.index)));
         (result, last)
     }
 }
 
 #[inline(always)]
-fn expect(graph: &mut Graph, edge: EdgeId) -> Expected {
-    if edge == NONE {
-        return UNKNOWN;
+fn forget_ahead() {
+    READING.with(|reading| reading.ahead[0].set(UNKNOWN));
+}
+
+/// Looks up the reads from `edge` on, for a reader that has this status.
+#[inline(always)]
+fn look_ahead(graph: &mut Graph, reader: Status, edge: EdgeId) {
+    // Once it is marked, a further change would not show in the epoch.
+    if edge == NONE || reader != Status::Fresh {
+        return forget_ahead();
     }
-    let found = graph.edge(edge);
-    Expected {
-        input: found.input,
-        edge,
-        seen: found.seen,
+    let (first, next) = look_up(graph, edge);
+    READING.with(|reading| reading.ahead[0].set(first));
+    let second = if next == NONE {
+        UNKNOWN
+    } else {
+        look_up(graph, next).0
+    };
+    READING.with(|reading| reading.ahead[1].set(second));
+    let epoch = overlap::epoch();
+    READING.with(|reading| reading.epoch.set(epoch));
+}
+
+/// Returns the next edge too, if this one can be read ahead.
+#[inline(always)]
+fn look_up(graph: &mut Graph, edge: EdgeId) -> (Ahead, EdgeId) {
+    let Edge {
+        input,
+        seen,
+        next_input,
+        ..
+    } = *graph.edge(edge);
+    let node = &graph[input];
+    if node.status != Status::Fresh || node.claim.is_held() || node.has_panicked {
+        return (UNKNOWN, NONE);
     }
+    let mut word = seen.into();
+    if node.is_word {
+        // If the run does not read it, the edge goes.
+        (word, graph.edge(edge).seen) = (node.word, node.version);
+    }
+    (Ahead { input, edge, word }, next_input)
 }
 
 #[inline(always)]
-fn advance(last: EdgeId, expected: Expected) {
-    READING.with(|reading| {
-        reading.last.set(last);
-        reading.expected.set(expected);
-    });
+fn take_ahead(edge: EdgeId) {
+    READING.with(|reading| reading.last.set(edge));
+    let second = READING.with(|reading| reading.ahead[1].replace(UNKNOWN));
+    READING.with(|reading| reading.ahead[0].set(second));
+}
+
+/// Makes a tracked read of a computed value that is a word, if that needs no lock.
+#[inline(always)]
+pub(super) fn read_ahead(input: NodeId) -> Option<u64> {
+    let ahead = READING.with(|reading| reading.ahead[0].get());
+    let is_current = || READING.with(|reading| reading.epoch.get()) == overlap::epoch();
+    (ahead.input == input && is_tracking() && is_current()).then(|| {
+        take_ahead(ahead.edge);
+        ahead.word
+    })
 }
 
 /// Notes a tracked read of the root `signal`, which is at `version`.
@@ -138,39 +192,48 @@ pub(super) fn track_signal(signal: NodeId, version: u32) {
     #[inline(never)]
     fn track_locked(signal: NodeId) {
         let (mut graph, read) = track(signal);
-        note_version(&mut graph, read, signal);
+        end_read(&mut graph, read, signal);
     }
-    match READING.with(|reading| reading.expected.get()) {
-        Expected { input, edge, seen } if (input, seen) == (signal, version) => {
-            advance(edge, UNKNOWN);
+    match READING.with(|reading| reading.ahead[0].get()) {
+        Ahead { input, edge, word } if (input, word) == (signal, version.into()) => {
+            take_ahead(edge)
         }
         _ => track_locked(signal),
     }
 }
 
-/// Notes a tracked read of `input`, and locks its graph. Follow it with [`note_version`].
+/// Begins a tracked read of `input`, and locks its graph. Follow it with [`end_read`].
 #[inline(always)]
 pub(super) fn track(input: NodeId) -> (Locked, Read) {
-    let (mut graph, expected) = (lock(input), READING.with(|it| it.expected.get()));
-    if expected.input != input {
-        return track_unexpected(graph, input);
+    let (mut graph, node) = (lock(input), running_node());
+    let last = READING.with(|reading| reading.last.get());
+    if !graph.has(node) {
+        drop(graph);
+        graph = join(node, input);
     }
-    move_past(&mut graph, expected.edge);
-    (graph, Read::First(expected.edge))
-}
-
-#[inline(always)]
-fn move_past(graph: &mut Graph, edge: EdgeId) {
-    let next = graph.edge(edge).next_input;
-    advance(edge, expect(graph, next));
+    let mut edge = *graph.input_after(node, last);
+    if edge == NONE || graph.edge(edge).input != input {
+        if let Some(earlier) = earlier_read(&mut graph, node, last, input) {
+            return (graph, Read::Again(earlier));
+        }
+        edge = graph.link(input, node, last);
+    }
+    READING.with(|reading| reading.last.set(edge));
+    forget_ahead();
+    (graph, Read::First(edge))
 }
 
 /// Notes which of `input`'s values a read has got.
 #[inline(always)]
-pub(super) fn note_version(graph: &mut Graph, read: Read, input: NodeId) {
+pub(super) fn end_read(graph: &mut Graph, read: Read, input: NodeId) {
     let version = graph[input].version;
     match read {
-        Read::First(edge) => graph.edge(edge).seen = version,
+        Read::First(edge) => {
+            let edge = graph.edge(edge);
+            edge.seen = version;
+            let (reader, next) = (edge.dependent, edge.next_input);
+            look_ahead(graph, graph[reader].status, next);
+        }
         // The change has marked the reader. Having seen two values, it is wrong whichever stays.
         Read::Again(edge) if graph.edge(edge).seen != version => {
             let reader = graph.edge(edge).dependent;
@@ -183,23 +246,6 @@ pub(super) fn note_version(graph: &mut Graph, read: Read, input: NodeId) {
 }
 
 #[inline(never)]
-fn track_unexpected(mut graph: Locked, input: NodeId) -> (Locked, Read) {
-    let (node, last) = READING.with(|reading| (reading.node.get(), reading.last.get()));
-    if !graph.has(node) {
-        drop(graph);
-        graph = join(node, input);
-    }
-    let mut edge = *graph.input_after(node, last);
-    if expect(&mut graph, edge).input != input {
-        if let Some(earlier) = earlier_read(&mut graph, node, last, input) {
-            return (graph, Read::Again(earlier));
-        }
-        edge = graph.link(input, node, last);
-    }
-    move_past(&mut graph, edge);
-    (graph, Read::First(edge))
-}
-
 fn earlier_read(graph: &mut Graph, node: NodeId, last: EdgeId, input: NodeId) -> Option<EdgeId> {
     let index = READING.with(|reading| reading.index.take());
     if index.is_none() {

@@ -9,7 +9,7 @@ use crate::tracking::is_tracking;
 struct Kept<T>(T);
 
 impl<T: Send> Body for Kept<T> {
-    fn run(&mut self, _: u32) -> Ran {
+    fn run(&mut self, _: u32, _: &mut u64) -> Ran {
         Ran::Same
     }
 }

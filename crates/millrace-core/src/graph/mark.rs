@@ -4,7 +4,7 @@ use super::arena::Graph;
 use super::node::{Edge, EdgeId, NONE, NodeId, Status};
 use super::overlap;
 use super::reaction::run_woken;
-use crate::agenda::{self, Cause, Woken};
+use crate::agenda::{self, Cause};
 use crate::sync::{NOBODY, Relief, thread_token};
 
 impl Graph {
@@ -25,6 +25,8 @@ impl Graph {
                 };
             }
         }
+        agenda::defer_wakes(&self.woken, cause, run_woken);
+        self.woken.clear();
     }
 
     /// Marks the edge's dependent. Returns the first edge below it that is yet to be followed, and
@@ -51,7 +53,8 @@ impl Graph {
         if node.claim.is_held() {
             self.mark_running(id, cause);
         } else if node.is_eager {
-            self.wake(id, cause);
+            let reuses = node.word as u32;
+            self.woken.push((id, reuses));
         }
         below
     }
@@ -59,9 +62,7 @@ impl Graph {
     #[cold]
     fn mark_running(&mut self, id: NodeId, cause: &Cause) {
         let is_foreign = !self[id].claim.is_mine();
-        if is_foreign {
-            overlap::begin_epoch();
-        }
+        overlap::begin_epoch();
         if self[id].is_eager {
             self[id].has_rerun = true;
             let rerun = self.details(id).rerun.get_or_insert_default();
@@ -76,7 +77,7 @@ impl Graph {
     /// Keeps the claimed `reader` marked, as it has taken the value of an `input` that is.
     #[cold]
     pub(super) fn rely_on_marked(&mut self, reader: NodeId, input: NodeId) {
-        self[reader].epoch = self[reader].epoch.min(self[input].epoch);
+        self[reader].epoch = overlap::earlier(self[reader].epoch, self[input].epoch);
         if self.mark(reader, Status::Doubtful, &Cause::NONE) != NONE {
             self.mark_dependents(reader, Status::Doubtful, &Cause::NONE);
         }
@@ -97,14 +98,7 @@ impl Graph {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn wake(&self, node: NodeId, cause: &Cause) {
-        let (reuses, cause) = (self[node].reuses, *cause);
-        let woken = Woken {
-            node,
-            reuses,
-            cause,
-        };
-        agenda::defer_wake(woken, run_woken);
+    pub(super) fn wake(&self, id: NodeId, cause: &Cause) {
+        agenda::defer_wakes(&[(id, self[id].word as u32)], cause, run_woken);
     }
 }

@@ -24,6 +24,7 @@ mod shards;
 mod signal;
 mod sweep;
 mod tracker;
+mod word;
 
 pub(crate) use formula::{Formula, FormulaId};
 pub use inputs::running_inputs;

@@ -30,8 +30,8 @@ pub(super) enum Ran {
 
 /// The user code of a computed value or a reaction.
 pub(super) trait Body: Send {
-    /// Runs unlocked. `version` is that of the value so far.
-    fn run(&mut self, version: u32) -> Ran;
+    /// Runs unlocked. `version` is that of the value so far. A value that is a word is left in `word`.
+    fn run(&mut self, version: u32, word: &mut u64) -> Ran;
 
     /// Where a computed value keeps its result.
     fn value(&self) -> &dyn Any {
@@ -54,24 +54,26 @@ pub(super) struct Node {
     /// A node lives while it has a handle, a dependent or a claim.
     pub(super) has_handle: bool,
     pub(super) has_panicked: bool,
+    /// Whether it is a computed value that fits in `word`.
+    pub(super) is_word: bool,
     /// Whether its details have a rerun.
     pub(super) has_rerun: bool,
     /// Whether it has gone back to an earlier version, so that its details have the latest.
     pub(super) is_back: bool,
     /// While claimed: whether an input is known to have changed.
     pub(super) must_run: bool,
-    /// While claimed: the next input to check.
-    pub(super) cursor: EdgeId,
+    /// While claimed as an input that is being checked: the edge that led to it.
+    pub(super) asked_through: EdgeId,
     /// While claimed: the node that is waiting for this one.
     pub(super) waiter: NodeId,
     pub(super) first_input: EdgeId,
     pub(super) first_dependent: EdgeId,
-    /// Counts the nodes that have had this place, so that a wake-up cannot reach a later one.
-    pub(super) reuses: u32,
     /// Numbers its values, wrapping.
     pub(super) version: u32,
     /// Its value shows every write from before this [epoch](super::overlap).
-    pub(super) epoch: u64,
+    pub(super) epoch: u32,
+    /// A computed value's own, so that a read need not go to its body; or an eager node's `reuses`.
+    pub(super) word: u64,
     pub(super) claim: Claim,
     /// Away while it runs.
     pub(super) body: Option<Box<dyn Body>>,
@@ -85,6 +87,8 @@ pub(super) struct Details {
     pub(super) rerun: Option<Box<Rerun>>,
     pub(super) last_dependent: EdgeId,
     pub(super) latest_version: u32,
+    /// Counts the nodes that have had this place, so that a wake-up cannot reach a later one.
+    pub(super) reuses: u32,
 }
 
 /// A computed value's panic, and the evaluation it happened in.
@@ -113,25 +117,27 @@ impl Node {
             is_eager: false,
             has_handle: true,
             has_panicked: false,
+            is_word: false,
             has_rerun: false,
             is_back: false,
             must_run: false,
-            cursor: NONE,
+            asked_through: NONE,
             waiter: NONE,
             first_input: NONE,
             first_dependent: NONE,
-            reuses: 0,
             version: 0,
             epoch: 0,
+            word: 0,
             claim: Claim::default(),
             body: None,
         }
     }
 
     /// A computed value that has yet to run.
-    pub(super) fn lazy(body: Box<dyn Body>) -> Self {
+    pub(super) fn lazy(body: Box<dyn Body>, is_word: bool) -> Self {
         Self {
             is_eager: false,
+            is_word,
             ..Self::eager(Some(body))
         }
     }
@@ -161,6 +167,7 @@ impl Default for Details {
             rerun: None,
             last_dependent: NONE,
             latest_version: 0,
+            reuses: 0,
         }
     }
 }

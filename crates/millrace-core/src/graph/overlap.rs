@@ -1,4 +1,4 @@
-//! Writes that land on a node while another thread is running it. Neither a reader nor a reaction's
+//! Writes that land on a node while it is running. Neither a reader nor a reaction's
 //! thread is held for as long as they keep coming.
 //!
 //! Such a write begins a new *epoch*. A read must show the writes from before it began, and a value
@@ -33,24 +33,41 @@ pub(super) fn begin_epoch() {
     EPOCH.fetch_add(1, Ordering::Relaxed);
 }
 
-/// Runs `refresh`, which must not unwind, as one read or as a part of the one under way.
-#[inline(always)]
-pub(super) fn as_one_read<R>(refresh: impl FnOnce() -> R) -> R {
-    let is_outermost = READING_SINCE.with(Cell::get) == NOT_READING;
-    if is_outermost {
-        READING_SINCE.with(|since| since.set(epoch()));
-    }
-    let result = refresh();
-    if is_outermost {
-        READING_SINCE.with(|since| since.set(NOT_READING));
-    }
-    result
+/// While it lives, all that is refreshed is for one read, or for the one that was under way.
+pub(super) struct OneRead {
+    outer: u64,
 }
 
-/// Whether a value of `epoch` will do for the read under way.
+impl OneRead {
+    #[inline(always)]
+    pub(super) fn begin() -> Self {
+        let outer = READING_SINCE.with(Cell::get);
+        let since = outer.min(epoch());
+        READING_SINCE.with(|reading| reading.set(since));
+        Self { outer }
+    }
+}
+
+impl Drop for OneRead {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.outer == NOT_READING {
+            READING_SINCE.with(|reading| reading.set(NOT_READING));
+        }
+    }
+}
+
+/// Whether a value will do for the read under way. A node keeps its epoch's low bits.
 #[inline]
-pub(super) fn is_recent(epoch: u64) -> bool {
-    epoch > READING_SINCE.with(Cell::get)
+pub(super) fn is_recent(of_value: u32) -> bool {
+    let now = epoch();
+    let passed = now.saturating_sub(READING_SINCE.with(Cell::get));
+    u64::from((now as u32).wrapping_sub(of_value)) < passed
+}
+
+pub(super) fn earlier(one: u32, other: u32) -> u32 {
+    let age = |of_value: &u32| (epoch() as u32).wrapping_sub(*of_value);
+    std::cmp::max_by_key(one, other, age)
 }
 
 /// What a computed value writes has to show in the rest of the read.

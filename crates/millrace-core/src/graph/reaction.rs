@@ -21,7 +21,7 @@ struct Effect<F> {
 }
 
 impl<F: FnMut() + Send> Body for Effect<F> {
-    fn run(&mut self, _: u32) -> Ran {
+    fn run(&mut self, _: u32, _: &mut u64) -> Ran {
         self.info.contain("a reaction", &mut self.run);
         Ran::Same
     }
@@ -74,34 +74,40 @@ pub fn autorun(reaction: impl FnMut() + Send + 'static) -> Subscription {
     Subscription::holding(reaction)
 }
 
-/// Runs the reactions and wakes the trackers on this thread's agenda.
-pub(super) fn run_woken() {
-    let Some(mut woken) = agenda::next_woken() else {
-        return;
-    };
-    let mut graph = lock(woken.node);
-    loop {
-        if graph.is_due(&woken) && graph[woken.node].claim.is_held() {
-            graph = await_rerun(graph, woken.node);
-        }
-        if graph.is_due(&woken) && !graph[woken.node].claim.is_held() {
-            agenda::begin_callbacks(woken.cause);
-            graph = run_due(graph, woken.node);
-        }
-        match agenda::next_woken() {
-            Some(next) => woken = next,
-            None => return unlock(graph),
-        }
-        if !graph.has(woken.node) {
-            unlock(graph);
-            graph = lock(woken.node);
+/// Runs the reactions and wakes the trackers, unless they have been seen to or dropped since.
+pub(super) fn run_woken(woken: &Woken) {
+    let (mut graph, mut nodes) = (lock(woken.nodes[0].0), woken.nodes.iter());
+    for &(cause, count) in &woken.causes {
+        agenda::begin_callbacks(cause);
+        for &(id, reuses) in nodes.by_ref().take(count) {
+            if !graph.has(id) {
+                unlock(graph);
+                graph = lock(id);
+            }
+            let node = &mut graph[id];
+            if node.is_due(reuses) && node.body.is_some() && !node.claim.is_held() {
+                agenda::begin_next_callback();
+                node.claim(NONE);
+                graph = refresh(graph, id);
+            } else if node.is_due(reuses) {
+                graph = see_to_other(graph, id, reuses);
+            }
         }
     }
+    unlock(graph);
 }
 
-#[inline(always)]
-fn run_due(mut graph: Locked, id: NodeId) -> Locked {
+/// For a tracker, or a reaction that another thread is running.
+#[inline(never)]
+fn see_to_other(mut graph: Locked, id: NodeId, reuses: u32) -> Locked {
+    if graph[id].claim.is_held() {
+        graph = await_rerun(graph, id);
+    }
     let node = &mut graph[id];
+    if !node.is_due(reuses) || node.claim.is_held() {
+        return graph;
+    }
+    agenda::begin_next_callback();
     if node.body.is_some() {
         node.claim(NONE);
         return refresh(graph, id);
@@ -136,14 +142,15 @@ fn await_rerun(mut graph: Locked, id: NodeId) -> Locked {
     graph
 }
 
-impl Graph {
-    /// Whether it is still marked, and has not been dropped.
+impl Node {
     #[inline(always)]
-    fn is_due(&self, woken: &Woken) -> bool {
-        let node = &self[woken.node];
-        node.reuses == woken.reuses && node.has_handle && node.status != Status::Fresh
+    fn is_due(&self, reuses: u32) -> bool {
+        let is_same = self.is_eager && self.word == u64::from(reuses);
+        is_same && self.has_handle && self.status != Status::Fresh
     }
+}
 
+impl Graph {
     /// Whether it is plain, with nothing run, that a marked node's inputs are as it read them.
     fn is_unchanged(&mut self, id: NodeId) -> bool {
         let (mut next, mut is_unchanged) = (self[id].first_input, self[id].status != Status::Stale);

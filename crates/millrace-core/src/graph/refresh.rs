@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use super::arena::Graph;
 use super::frame::Frame;
-use super::node::{EdgeId, NONE, Node, NodeId, Panicked, Ran, Status};
-use super::overlap;
+use super::node::{Edge, EdgeId, NONE, Node, NodeId, Panicked, Ran, Status};
+use super::overlap::{self, OneRead};
 use super::shards::{Locked, lock};
 use super::sweep::unlock;
 use crate::agenda;
@@ -28,14 +28,13 @@ impl Node {
         self.claim.take();
         self.must_run = self.status == Status::Stale;
         self.status = Status::Fresh;
-        self.cursor = self.first_input;
         self.waiter = waiter;
-        self.epoch = overlap::epoch();
+        self.epoch = overlap::epoch() as u32;
     }
 }
 
 impl Graph {
-    #[inline]
+    #[inline(always)]
     pub(super) fn release(&mut self, id: NodeId) {
         let node = &mut self[id];
         node.claim.release();
@@ -49,25 +48,10 @@ impl Graph {
     }
 
     /// Keeps the inputs that a run read, which end with `last`, and lets go of the rest.
-    #[inline]
+    #[inline(always)]
     pub(super) fn keep_inputs(&mut self, id: NodeId, last: EdgeId) {
         if *self.input_after(id, last) != NONE {
             self.drop_inputs(id, last);
-        }
-    }
-
-    /// Moves `id`'s check past its current input, which is up to date.
-    #[inline(always)]
-    fn compare_input(&mut self, id: NodeId, input: NodeId) {
-        let Node {
-            version, status, ..
-        } = self[input];
-        let edge = *self.edge(self[id].cursor);
-        let node = &mut self[id];
-        node.must_run = edge.seen != version;
-        node.cursor = edge.next_input;
-        if status != Status::Fresh {
-            self.rely_on_marked(id, input);
         }
     }
 
@@ -95,57 +79,76 @@ pub(super) fn wait_at_most(
 
 /// Refreshes the inputs of the claimed `root`, in the order it read them, until one has changed.
 /// The answer is left in its `must_run`.
-#[inline]
-pub(super) fn check(graph: Locked, root: NodeId) -> Locked {
-    overlap::as_one_read(|| check_inputs(graph, root))
-}
-
 #[inline(always)]
-fn check_inputs(mut graph: Locked, root: NodeId) -> Locked {
-    let mut id = root;
+pub(super) fn check(mut graph: Locked, root: NodeId) -> Locked {
+    let node = &graph[root];
+    if node.must_run {
+        return graph;
+    }
+    let (_read, mut id, mut next) = (OneRead::begin(), root, node.first_input);
+    let mut must_run = false;
     loop {
-        let Node {
-            must_run, cursor, ..
-        } = graph[id];
-        if !must_run && cursor != NONE {
-            let input = graph.edge(cursor).input;
-            if !graph[input].claim.is_free() {
-                let verdict;
-                (graph, verdict) = wait_for(graph, input);
-                if verdict.is_err() {
-                    // A cycle. Running the node meets it again, and reports it to the reader.
-                    graph[id].must_run = true;
-                    continue;
-                }
-            }
-            let node = &mut graph[input];
-            if node.is_usable() {
-                graph.compare_input(id, input);
+        if !must_run && next != NONE {
+            let edge = *graph.edge(next);
+            let input = &mut graph[edge.input];
+            if input.status == Status::Fresh && !input.claim.is_held() {
+                (must_run, next) = (edge.seen != input.version, edge.next_input);
+            } else if input.claim.is_free() && !input.is_usable() {
+                input.claim(id);
+                input.asked_through = next;
+                (id, must_run, next) = (edge.input, input.must_run, input.first_input);
             } else {
-                node.claim(id);
-                id = input;
+                let changed;
+                (graph, changed) = check_contested(graph, id, edge);
+                (must_run, next) = changed.map_or((false, next), |it| (it, edge.next_input));
             }
         } else if id == root {
+            graph[root].must_run = must_run;
             return graph;
         } else {
             if must_run {
                 graph = run(graph, id);
             }
             // An input has a dependent and is not eager, so releasing it is only this.
-            let node = &mut graph[id];
-            node.claim.release();
-            let input = std::mem::replace(&mut id, node.waiter);
-            graph.compare_input(id, input);
+            let input = &mut graph[id];
+            input.claim.release();
+            let Node {
+                version,
+                status,
+                asked_through,
+                ..
+            } = *input;
+            let edge = *graph.edge(asked_through);
+            (id, must_run, next) = (edge.dependent, edge.seen != version, edge.next_input);
+            if status != Status::Fresh {
+                graph.rely_on_marked(id, edge.input);
+            }
         }
     }
 }
 
-/// Checks the claimed computed value or reaction, runs it if need be, and releases it.
-#[inline]
-pub(super) fn refresh(mut graph: Locked, id: NodeId) -> Locked {
-    if !graph[id].must_run {
-        graph = check(graph, id);
+/// Whether an input that other threads are at has changed, or `None` if it is ours to refresh.
+#[cold]
+fn check_contested(graph: Locked, id: NodeId, edge: Edge) -> (Locked, Option<bool>) {
+    let (mut graph, verdict) = wait_for(graph, edge.input);
+    let input = &graph[edge.input];
+    if verdict.is_err() {
+        // A cycle. Running the node meets it again, and reports it to the reader.
+        return (graph, Some(true));
+    } else if !input.is_usable() {
+        return (graph, None);
     }
+    let has_changed = edge.seen != input.version;
+    if input.status != Status::Fresh {
+        graph.rely_on_marked(id, edge.input);
+    }
+    (graph, Some(has_changed))
+}
+
+/// Checks the claimed computed value or reaction, runs it if need be, and releases it.
+#[inline(never)]
+pub(super) fn refresh(graph: Locked, id: NodeId) -> Locked {
+    let mut graph = check(graph, id);
     if graph[id].must_run {
         graph = run(graph, id);
     }
@@ -157,20 +160,23 @@ pub(super) fn refresh(mut graph: Locked, id: NodeId) -> Locked {
 #[inline(always)]
 fn run(mut graph: Locked, id: NodeId) -> Locked {
     let node = &mut graph[id];
-    let (body, version) = (node.body.take(), node.version);
+    let (body, version, mut word) = (node.body.take(), node.version, node.word);
     let mut body = body.expect("only the claim's owner runs it");
     let frame = Frame::enter(&mut graph, id);
     unlock(graph);
 
-    let (result, last_read) = frame.record(|| body.run(version));
+    let (result, last_read) = frame.record(|| body.run(version, &mut word));
     let result = result.map_err(|payload| Panicked::new(panic_message(&*payload)));
 
     let mut graph = lock(id);
     graph.keep_inputs(id, last_read);
     let node = &mut graph[id];
-    node.body = Some(body);
+    (node.body, node.word) = (Some(body), word);
     match result {
         Ok(Ran::Same) if !node.has_panicked => {}
+        Ok(Ran::Changed) if !(node.has_panicked || node.is_back) => {
+            node.version = node.version.wrapping_add(1);
+        }
         Ok(Ran::Changed) if !node.has_panicked => _ = graph.next_version(id),
         Ok(Ran::Back(version)) if !node.has_panicked => graph.go_back(id, version),
         result => graph.set_panic(id, result.err()),

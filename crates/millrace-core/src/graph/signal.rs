@@ -64,7 +64,6 @@ impl Signal {
 
     #[inline(never)]
     fn mark(&mut self, status: Status) {
-        overlap::note_own_write();
         if let Some(node) = self.node.as_ref().filter(|_| self.is_read) {
             self.is_read = false;
             let (cause, mut graph) = (agenda::cause_of_write(), lock(node.id()));
@@ -73,6 +72,7 @@ impl Signal {
             }
             graph.mark_dependents(node.id(), status, &cause);
         }
+        overlap::note_own_write();
     }
 }
 

@@ -2,9 +2,11 @@
 //!
 //! It is released by a plain store, so it costs one atomic operation where those of `std` and
 //! `parking_lot` cost two, and such operations are most of the price of a write. The release may
-//! therefore miss a thread that falls asleep in the same instant. That thread is woken by the next
-//! release, or else by its own time limit.
+//! therefore miss a thread that falls asleep in the same instant, or wake one that shares its
+//! bench and waits for another lock. The right one is then woken by the next release, or else by
+//! its own time limit.
 
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicBool, Ordering, compiler_fence};
 use std::sync::{Condvar, Mutex};
@@ -13,90 +15,87 @@ use std::time::Duration;
 use spin::mutex::{SpinMutex, SpinMutexGuard};
 
 const FIRST_SLEEP: Duration = Duration::from_micros(500);
-const LONGEST_SLEEP: Duration = Duration::from_millis(32);
+const LONGEST_SLEEP: Duration = Duration::from_millis(16);
 
-#[repr(C)]
-pub(crate) struct Lock<T> {
-    sleepers: Sleepers,
-    /// Only ever tried, so nothing spins in it.
-    value: SpinMutex<T>,
-}
+/// The inner mutex is only ever tried, so nothing spins in it.
+pub(crate) struct Lock<T>(SpinMutex<T>);
 
-struct Sleepers {
+/// Empty only while it drops.
+pub(crate) struct Guard<'a, T>(ManuallyDrop<Option<SpinMutexGuard<'a, T>>>);
+
+/// Where threads sleep, by the address of what they wait for. So a guard fits in two registers.
+struct Bench {
     /// Whether the next release has to wake one.
-    are_waiting: AtomicBool,
+    is_occupied: AtomicBool,
     falling_asleep: Mutex<()>,
     released: Condvar,
 }
 
-/// Its fields drop in order: unlock, then notify.
-pub(crate) struct Guard<'a, T> {
-    value: SpinMutexGuard<'a, T>,
-    _notify: Notify<'a>,
-}
-
-struct Notify<'a>(&'a Sleepers);
-
-impl<T> Lock<T> {
-    pub(crate) const fn new(value: T) -> Self {
-        let sleepers = Sleepers {
-            are_waiting: AtomicBool::new(false),
-            falling_asleep: Mutex::new(()),
-            released: Condvar::new(),
-        };
-        let value = SpinMutex::new(value);
-        Self { sleepers, value }
-    }
-
+impl Bench {
     #[inline(always)]
-    pub(crate) fn lock(&self) -> Guard<'_, T> {
-        let value = match self.value.try_lock() {
-            Some(value) => value,
-            None => self.wait(),
-        };
-        let _notify = Notify(&self.sleepers);
-        Guard { value, _notify }
+    fn of<T>(value: *const T) -> &'static Self {
+        static BENCHES: [Bench; 256] = [const {
+            Bench {
+                is_occupied: AtomicBool::new(false),
+                falling_asleep: Mutex::new(()),
+                released: Condvar::new(),
+            }
+        }; 256];
+        &BENCHES[value.addr() / 16 % BENCHES.len()]
     }
 
-    #[cold]
-    fn wait(&self) -> SpinMutexGuard<'_, T> {
-        let attempt = || (!self.value.is_locked()).then(|| self.value.try_lock())?;
-        let (sleepers, mut limit) = (&self.sleepers, FIRST_SLEEP);
-        loop {
-            if let Some(value) = super::spin().find_map(|()| attempt()) {
-                if limit > FIRST_SLEEP {
-                    // The release that woke this thread woke no other.
-                    sleepers.are_waiting.store(true, Ordering::Relaxed);
-                }
-                return value;
-            }
-            let falling_asleep = sleepers.falling_asleep.lock().expect("nothing panics here");
-            sleepers.are_waiting.swap(true, Ordering::SeqCst);
-            if let Some(value) = attempt() {
-                return value;
-            }
-            drop(sleepers.released.wait_timeout(falling_asleep, limit));
-            limit = LONGEST_SLEEP.min(limit * 2);
-        }
-    }
-}
-
-impl Sleepers {
     #[cold]
     fn wake_one(&self) {
-        if self.are_waiting.swap(false, Ordering::SeqCst) {
+        if self.is_occupied.swap(false, Ordering::SeqCst) {
             drop(self.falling_asleep.lock());
             self.released.notify_one();
         }
     }
 }
 
-impl Drop for Notify<'_> {
+impl<T> Lock<T> {
+    pub(crate) const fn new(value: T) -> Self {
+        Self(SpinMutex::new(value))
+    }
+
+    #[inline(always)]
+    pub(crate) fn lock(&self) -> Guard<'_, T> {
+        let value = match self.0.try_lock() {
+            Some(value) => value,
+            None => self.wait(),
+        };
+        Guard(ManuallyDrop::new(Some(value)))
+    }
+
+    #[cold]
+    fn wait(&self) -> SpinMutexGuard<'_, T> {
+        let attempt = || (!self.0.is_locked()).then(|| self.0.try_lock())?;
+        if let Some(value) = super::spin().find_map(|()| attempt()) {
+            return value;
+        }
+        let (bench, mut limit) = (Bench::of(self.0.as_mut_ptr()), FIRST_SLEEP);
+        let mut falling_asleep = bench.falling_asleep.lock().expect("nothing panics here");
+        loop {
+            // It stays set when this thread leaves, as the release that woke it woke no other.
+            bench.is_occupied.swap(true, Ordering::SeqCst);
+            if let Some(value) = attempt() {
+                return value;
+            }
+            let woken = bench.released.wait_timeout(falling_asleep, limit);
+            (falling_asleep, _) = woken.expect("nothing panics here");
+            limit = LONGEST_SLEEP.min(limit * 2);
+        }
+    }
+}
+
+impl<T> Drop for Guard<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
+        let bench = Bench::of::<T>(&**self);
+        drop(self.0.take());
         compiler_fence(Ordering::SeqCst);
-        if self.0.are_waiting.load(Ordering::Relaxed) {
-            self.0.wake_one();
+        if bench.is_occupied.load(Ordering::Relaxed) {
+            bench.wake_one();
         }
     }
 }
@@ -106,13 +105,13 @@ impl<T> Deref for Guard<'_, T> {
 
     #[inline(always)]
     fn deref(&self) -> &T {
-        &self.value
+        self.0.as_ref().expect("it is not dropping")
     }
 }
 
 impl<T> DerefMut for Guard<'_, T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut T {
-        &mut self.value
+        self.0.as_mut().expect("it is not dropping")
     }
 }

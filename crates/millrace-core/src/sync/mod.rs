@@ -68,10 +68,13 @@ pub(crate) fn thread_token() -> ThreadToken {
     }
 }
 
-/// The pauses of a short spin, each twice the last: a few microseconds in all.
+/// The pauses of a short spin, each twice the last: some microseconds in all.
+///
+/// Even the first is long enough for the other thread to make dozens of writes. Two threads that
+/// take turns at each one spend most of their time moving cache lines.
 pub(crate) fn spin() -> impl Iterator<Item = ()> {
-    const PAUSES: u32 = if cfg!(millrace_loom) { 0 } else { 6 };
-    (0..PAUSES).map(|pause| (0..8 << pause).for_each(|_| std::hint::spin_loop()))
+    const PAUSES: u32 = if cfg!(millrace_loom) { 0 } else { 3 };
+    (0..PAUSES).map(|pause| (0..128 << pause).for_each(|_| std::hint::spin_loop()))
 }
 
 impl<T: Default> Default for Lock<T> {
