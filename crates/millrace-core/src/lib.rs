@@ -80,7 +80,7 @@ pub mod extend {
     #[cfg(feature = "inspect")]
     pub use crate::live::{LiveSource, live_sources};
     pub use crate::observer::{current_event, short_type_name};
-    pub use crate::pace::listen_at_pace;
+    pub use crate::pace::{Pacing, listen_at_pace};
     pub use crate::sync::Claimed;
     pub use crate::text_file::{Fault, decode_text, line_after};
     pub use crate::tracking::is_tracking;

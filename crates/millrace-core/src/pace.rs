@@ -5,10 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use crate::cell::{Callback, Ending, StateCell};
+use tokio::time::Instant;
+
+use crate::cell::{Callback, Ending, StateCell, after};
 use crate::failure::HandlerResult;
 use crate::held::{Held, State};
-use crate::lanes::{Lanes, Transformer, Worker, sequential};
+use crate::lanes::{Lanes, Worker, sequential};
 use crate::source::{Kept, Origin, Source};
 use crate::subscription::Subscription;
 use crate::sync::Lock;
@@ -36,14 +38,14 @@ pub trait Pace: Source {
     /// A source that takes on this one's state once that has been unchanged for `quiet`.
     #[track_caller]
     fn debounced(&self, quiet: Duration) -> Paced<Self::State> {
-        Paced::new(self.origin(), sequential().debounce(quiet), true)
+        Paced::new(self.origin(), Pacing::Debounce(quiet), true)
     }
 
     /// A source that changes at most once in each `period`: at this one's first change, and then to
     /// its newest state at the end of each period that had another.
     #[track_caller]
     fn throttled(&self, period: Duration) -> Paced<Self::State> {
-        Paced::new(self.origin(), sequential().throttle_latest(period), true)
+        Paced::new(self.origin(), Pacing::Throttle(period), true)
     }
 }
 
@@ -58,20 +60,29 @@ pub struct Paced<S: State> {
     following: Kept,
 }
 
-/// Calls `work` with each of `source`'s states that `pace` lets through, equal or not.
+/// Which of a source's states go through.
+#[derive(Clone, Copy, Debug)]
+pub enum Pacing {
+    /// The newest, once it has been unchanged for so long.
+    Debounce(Duration),
+    /// The first, and then the newest at the end of each such period.
+    Throttle(Duration),
+}
+
+/// Calls `work` with each of `source`'s states that goes through, equal or not.
 #[track_caller]
 pub fn listen_at_pace<S: Source>(
     source: &S,
-    pace: Transformer,
+    pacing: Pacing,
     work: impl FnMut(&S::State) + Send + 'static,
 ) -> Subscription {
-    Paced::new(source.origin(), pace, false).listen(work)
+    Paced::new(source.origin(), pacing, false).listen(work)
 }
 
 impl<S: State> Paced<S> {
-    /// One that is not a `view` is no source of the app's, and drops no equal state.
+    /// One that is not a view is no source of the app's, and drops no equal state.
     #[track_caller]
-    fn new(origin: Origin<'_, S>, pace: Transformer, is_view: bool) -> Self {
+    fn new(origin: Origin<'_, S>, pacing: Pacing, is_view: bool) -> Self {
         let (source, fed) = origin.feed();
         let (state, revision) = source.read_with_revision();
         let info = source.source_info().selection::<S>();
@@ -80,26 +91,22 @@ impl<S: State> Paced<S> {
             false => StateCell::new(info.for_errors_only(), state, None),
         };
         let relay = Relay(Arc::new(Relayed {
+            source: source.unowned(),
             view: view.unowned(),
-            held_back: Lock::default(),
-            passed: AtomicU64::new(0),
+            pacing,
+            changes: Lock::default(),
+            passed: AtomicU64::new(revision),
         }));
 
-        let (lanes, mut number) = (Lanes::of(&view, relay.clone()), 0);
-        let follow = Callback::state(move |state: &Held<S>, _| {
-            number += 1;
-            let _older =
-                (lanes.worker().0.held_back.lock()).replace(Numbered(number, state.clone()));
-            lanes.add(Numbered(number, state.clone()), pace.clone());
+        let lanes = Lanes::of(&view, relay.clone());
+        let follow = Callback::numbered(move |state: &Held<S>, revision| {
+            if let Some(burst) = lanes.worker().note_change(state, revision) {
+                lanes.add(burst, sequential());
+            }
         });
-        let mut found = None;
-        let following = source.subscribe(|state| {
-            found = Some(Numbered(0, state));
-            follow
-        });
-        if let Some(found) = found.filter(|_| source.revision() != revision) {
-            relay.pass(found);
-        }
+        let following = source.subscribe(|_| follow);
+        // What was written before the listener was in place.
+        relay.pass_newest();
         let ending = source.subscribe(|_| Callback::AtEnd(Box::new(move |how| relay.end(how))));
         Self {
             cell: view.unowned(),
@@ -108,55 +115,123 @@ impl<S: State> Paced<S> {
     }
 }
 
-/// A state, and its place among those of the source.
-struct Numbered<S>(u64, Held<S>);
-
+/// It reads the source when a state is due, so a flood of states costs it no memory and no copy.
 #[derive(Clone)]
 struct Relay<S: State>(Arc<Relayed<S>>);
 
 struct Relayed<S: State> {
+    source: StateCell<S>,
     view: StateCell<S>,
-    /// The newest state, until it has passed.
-    held_back: Lock<Option<Numbered<S>>>,
-    /// The number of the newest that has. A drain may pass one while the lanes pass an older.
+    pacing: Pacing,
+    changes: Lock<Changes>,
+    /// The source's revision that the view has. A drain may pass one while a burst passes an older.
     passed: AtomicU64,
 }
 
+#[derive(Default)]
+struct Changes {
+    /// The revision that began the burst under way.
+    burst: Option<u64>,
+    /// When the newest came, unless the burst has seen it.
+    unseen: Option<Instant>,
+}
+
+/// The work from a change until the source is quiet again.
+struct Burst<S: State> {
+    relay: Relay<S>,
+    revision: u64,
+    began: Instant,
+    first: Option<Held<S>>,
+}
+
 impl<S: State> Relay<S> {
-    fn pass(&self, Numbered(number, state): Numbered<S>) {
+    fn note_change(&self, state: &Held<S>, revision: u64) -> Option<Burst<S>> {
+        let now = (!self.0.view.has_closed()).then(|| self.0.view.now())?;
+        let mut changes = self.0.changes.lock();
+        if changes.burst.is_some() {
+            changes.unseen = Some(now);
+            return None;
+        }
+        (changes.burst, changes.unseen) = (Some(revision), None);
+        drop(changes);
+        Some(Burst {
+            relay: self.clone(),
+            revision,
+            began: now,
+            first: matches!(self.0.pacing, Pacing::Throttle(_)).then(|| state.clone()),
+        })
+    }
+
+    /// When the newest change came. With none since the last look, the burst is over.
+    fn take_change(&self) -> Option<Instant> {
+        let mut changes = self.0.changes.lock();
+        let change = changes.unseen.take();
+        changes.burst = changes.burst.filter(|_| change.is_some());
+        change
+    }
+
+    fn pass_newest(&self) {
+        let (state, revision) = self.0.source.read_with_revision();
+        self.pass(state, revision);
+    }
+
+    fn pass(&self, state: Held<S>, revision: u64) {
         let Relayed { view, passed, .. } = &*self.0;
-        let _same = self.0.held_back.lock().take_if(|held| held.0 <= number);
-        if passed.fetch_max(number, Relaxed) <= number && !view.has_closed() {
-            view.replace_if(state, |_| passed.load(Relaxed) == number);
+        if passed.fetch_max(revision, Relaxed) < revision && !view.has_closed() {
+            view.replace_if(state, |_| passed.load(Relaxed) == revision);
         }
     }
 
     fn end(&self, ending: Ending) {
-        let held_back = self.0.held_back.lock().take();
-        if let Some(last) = held_back.filter(|_| ending == Ending::Drained) {
-            self.pass(last);
+        if ending == Ending::Drained {
+            self.pass_newest();
         }
         self.0.view.close_as(ending);
     }
 }
 
 impl<S: State> Worker for Relay<S> {
-    type Event = Numbered<S>;
+    type Event = Burst<S>;
     type Lane = ();
 
     const IS_OBSERVED: bool = false;
 
-    fn lane(_: &Numbered<S>) {}
+    fn lane(_: &Burst<S>) {}
 
-    async fn work(&self, state: Numbered<S>) -> HandlerResult {
-        self.pass(state);
+    async fn work(&self, mut burst: Burst<S>) -> HandlerResult {
+        if let Some(first) = burst.first.take() {
+            self.pass(first, burst.revision);
+        }
+        let mut since = burst.began;
+        loop {
+            let (Pacing::Debounce(wait) | Pacing::Throttle(wait)) = self.0.pacing;
+            let due = after(since, wait);
+            tokio::time::sleep_until(due).await;
+            match (self.0.pacing, self.take_change()) {
+                (Pacing::Debounce(_), Some(changed)) => since = changed,
+                (Pacing::Debounce(_), None) => break self.pass_newest(),
+                (Pacing::Throttle(_), Some(changed)) => {
+                    since = due.max(changed);
+                    self.pass_newest();
+                }
+                (Pacing::Throttle(_), None) => break,
+            }
+        }
         Ok(())
     }
 }
 
-impl<S> fmt::Debug for Numbered<S> {
+/// One that is lost with its runtime leaves the next change to begin another.
+impl<S: State> Drop for Burst<S> {
+    fn drop(&mut self) {
+        let mut changes = self.relay.0.changes.lock();
+        changes.burst.take_if(|burst| *burst == self.revision);
+    }
+}
+
+impl<S: State> fmt::Debug for Burst<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("State")
+        f.write_str("Burst")
     }
 }
 

@@ -12,7 +12,7 @@ const LAP_LIMIT: u32 = 100_000;
 /// For a loop that writes to a new source at each turn.
 const DEPTH_LIMIT: u32 = 10_000_000;
 /// A loop that multiplies would run out of memory long before it was deep. This is how many of its
-/// states may wait at one source, beyond twice the writes that went into it.
+/// states may wait at one source, beyond twice what went into it or any one callback wrote.
 const GROWTH_LIMIT: usize = 1_000_000;
 /// Many loops side by side would take hours to get deep. Past [`FEW_LAPS`] they share these turns.
 const SHARED_LIMIT: usize = 10_000_000;
@@ -93,6 +93,10 @@ impl Cause {
 pub(super) struct Cascade {
     before_circling: usize,
     circling: usize,
+    /// The running callback, and how many circling writes it has made.
+    of_callback: (u64, usize),
+    /// The most that one has. However many, they came to an end.
+    widest: usize,
     /// Sources whose loop has been reported.
     stopped: Vec<u32>,
 }
@@ -111,24 +115,38 @@ impl Cascade {
         Self {
             before_circling: 0,
             circling: 0,
+            of_callback: (0, 0),
+            widest: 0,
             stopped: Vec::new(),
         }
     }
 
     /// Counts `write`. `waiting` gives how many circling writes to its source are undelivered.
-    pub(super) fn admit(&mut self, write: &Cause, waiting: impl FnOnce() -> usize) -> Option<Loop> {
+    pub(super) fn admit(
+        &mut self,
+        write: &Cause,
+        callback: u64,
+        waiting: impl FnOnce() -> usize,
+    ) -> Option<Loop> {
         self.before_circling += usize::from(write.returns < 2);
         if !write.is_circling() && write.depth <= DEPTH_LIMIT {
             return None;
         }
         self.circling += 1;
+        let earlier = if self.of_callback.0 == callback {
+            self.of_callback.1
+        } else {
+            0
+        };
+        self.of_callback = (callback, earlier + 1);
+        self.widest = self.widest.max(earlier + 1);
         let source = write.recent[0];
         let is_too_long = write.laps > FEW_LAPS && self.circling > SHARED_LIMIT;
         let found = if self.stopped.contains(&source) {
             return Some(Loop::Stopped);
         } else if write.laps > LAP_LIMIT || write.depth > DEPTH_LIMIT || is_too_long {
             Loop::Deep
-        } else if waiting() > GROWTH_LIMIT + 2 * self.before_circling {
+        } else if waiting() > GROWTH_LIMIT + 2 * (self.before_circling + self.widest) {
             Loop::Multiplying
         } else {
             return None;

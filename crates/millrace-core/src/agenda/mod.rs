@@ -22,7 +22,7 @@ const KEPT_CAPACITY: usize = 4096;
 
 /// A source with notices for its listeners.
 pub(crate) trait Deliver {
-    fn deliver(&self);
+    fn deliver(self: Arc<Self>);
 }
 
 /// Reactions and trackers that are due, in order.
@@ -149,7 +149,7 @@ pub(crate) fn cause_of_write() -> Cause {
 /// `waiting` gives how many circling writes to its source are undelivered.
 pub(crate) fn find_loop(waiting: impl FnOnce() -> usize) -> Option<Loop> {
     AGENDA.with(|agenda| agenda.has_work.set(true));
-    queues(|queues| queues.cascade.admit(&cause_of_write(), waiting))
+    queues(|queues| queues.cascade.admit(&cause_of_write(), step(), waiting))
 }
 
 #[inline]
@@ -234,7 +234,7 @@ impl Drop for Hold {
     fn drop(&mut self) {
         let depth = depth();
         if depth == 1 {
-            if AGENDA.with(|agenda| agenda.has_work.get()) {
+            if has_work() {
                 work_off();
             }
             AGENDA.with(|agenda| agenda.cause.set(Cause::NONE));
@@ -250,8 +250,13 @@ pub fn hold_callbacks<R>(writes: impl FnOnce() -> R) -> R {
     writes()
 }
 
+#[inline(always)]
+pub(crate) fn has_work() -> bool {
+    AGENDA.with(|agenda| agenda.has_work.get())
+}
+
 /// Every callback is run with its panic contained, so this never unwinds.
-fn work_off() {
+pub(crate) fn work_off() {
     loop {
         if let Some(source) = queues(|queues| queues.deliveries.pop_front()) {
             source.deliver();
@@ -271,7 +276,7 @@ fn work_off() {
 /// Runs `writes` as one change: each reaction runs once, when the outermost batch ends.
 ///
 /// Reads inside the batch see the writes so far, and a source's own listeners still get every
-/// state. A cubit, bloc or observable value that ends as it began is no change to a reaction. If
+/// state. A cubit, bloc or observable that ends as it began is no change to a reaction. If
 /// `writes` panics, the reactions run for what it had written. Hydrated sources changed in one batch
 /// are stored together.
 ///

@@ -1,12 +1,14 @@
 //! Handing a cell's states and effects to its listeners: in order, one thread at a time, unlocked.
 //!
 //! The first writer to find nobody delivering takes the roster, and delivers until the queue is
-//! empty or another [takes its turn](super::turns). So once every write has returned, every state
+//! empty or it is [relieved](super::turns). So once every write has returned, every state
 //! has been heard. Reactions and trackers go before each round.
 
 use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+
+use tokio::runtime::Handle;
 
 use super::close::Stage;
 use super::listeners::{Callback, Roster};
@@ -15,11 +17,14 @@ use super::{Inner, Shared};
 use crate::agenda::{self, Cause, Deliver};
 use crate::failure::{Failure, catch};
 use crate::held::{Held, State};
-use crate::observer::{EventInfo, Value};
-use crate::sync::{Guard, NOBODY, thread_token};
+use crate::observer::{EventInfo, LocalObservers, Value};
+use crate::sync::{Guard, Lock, NOBODY, ThreadToken, start_thread, thread_token};
 
 /// The queue keeps room for this many after a burst.
 const KEPT_CAPACITY: usize = 32;
+
+/// The deliverer, while the thread that is to take over starts.
+const STARTING: ThreadToken = ThreadToken::MAX;
 
 pub(super) struct Notice<S> {
     pub(super) cause: Cause,
@@ -60,7 +65,7 @@ pub(super) struct Extras<S> {
 }
 
 impl<S: State> Deliver for Shared<S> {
-    fn deliver(&self) {
+    fn deliver(self: Arc<Self>) {
         let mut inner = self.inner.lock();
         inner.scheduled_by = NOBODY;
         if inner.deliverer != NOBODY && agenda::must_react() {
@@ -69,13 +74,10 @@ impl<S: State> Deliver for Shared<S> {
             inner = self.inner.lock();
         }
         if inner.deliverer != NOBODY {
-            match self.await_turn(inner) {
-                Some(turn) => inner = turn,
-                None => return,
-            }
+            return self.await_turn(inner);
         }
         let roster = inner.begin_delivery();
-        self.finish_delivery(inner, roster);
+        self.finish_delivery(inner, roster, false);
     }
 }
 
@@ -108,7 +110,11 @@ impl<S: State> Shared<S> {
 
     /// Delivers the state of an outermost write, which nothing is ahead of and only listeners need.
     #[inline(always)]
-    pub(super) fn deliver_current(&self, mut inner: Guard<'_, Inner<S>>, copy: Option<Held<S>>) {
+    pub(super) fn deliver_current(
+        self: &Arc<Self>,
+        mut inner: Guard<'_, Inner<S>>,
+        copy: Option<Held<S>>,
+    ) {
         let state = match copy {
             Some(copy) => copy,
             None => inner.state.get(),
@@ -129,12 +135,17 @@ impl<S: State> Shared<S> {
             inner.roster = Some(roster);
             inner.deliverer = NOBODY;
         } else {
-            self.finish_delivery(inner, roster);
+            self.finish_delivery(inner, roster, false);
         }
     }
 
     #[inline(never)]
-    fn finish_delivery<'a>(&'a self, mut inner: Guard<'a, Inner<S>>, mut roster: Box<Roster<S>>) {
+    fn finish_delivery<'a>(
+        self: &'a Arc<Self>,
+        mut inner: Guard<'a, Inner<S>>,
+        mut roster: Box<Roster<S>>,
+        is_stand_in: bool,
+    ) {
         loop {
             if let Some(added) = inner.roster.take() {
                 roster.append(*added);
@@ -145,10 +156,13 @@ impl<S: State> Shared<S> {
             } else if let Some(author) = inner.notices.front().map(|next| next.cause.thread) {
                 let has_room = match inner.next_turn(author) {
                     Turn::Deliver(has_room) => has_room,
-                    Turn::HandOver(heir) => {
-                        (inner.deliverer, inner.roster) = (NOBODY, Some(roster));
+                    Turn::HandOver => {
                         drop(inner);
-                        return heir.unpark();
+                        let Some(kept) = self.hand_over(roster) else {
+                            return;
+                        };
+                        (roster, inner) = (kept, self.inner.lock());
+                        continue;
                     }
                 };
                 let notice = inner.notices.pop_front().expect("it was just seen");
@@ -157,11 +171,35 @@ impl<S: State> Shared<S> {
                 drop(inner);
                 has_room.inspect(|writer| writer.unpark());
                 self.notice_round(&mut roster, notice);
+            } else if is_stand_in && agenda::has_work() {
+                // The writers wait for this delivery, and so for all that it has set off.
+                drop(inner);
+                agenda::work_off();
             } else {
                 return self.end_delivery(inner, roster);
             }
             inner = self.inner.lock();
         }
+    }
+
+    /// Leaves the rest to a thread of its own, or hands the roster back if none can be had.
+    #[cold]
+    fn hand_over(self: &Arc<Self>, roster: Box<Roster<S>>) -> Option<Box<Roster<S>>> {
+        let (shared, runtime) = (self.clone(), Handle::try_current().ok());
+        let roster = Arc::new(Lock::new(Some(roster)));
+        let (given, observers) = (roster.clone(), LocalObservers::here());
+        self.inner.lock().deliverer = STARTING;
+        let is_started = start_thread("millrace-delivery", move || {
+            let _context = (runtime.as_ref().map(Handle::enter), observers.install());
+            let (_hold, roster) = (agenda::hold(), given.lock().take());
+            let mut inner = shared.inner.lock();
+            inner.deliverer = thread_token();
+            shared.finish_delivery(inner, roster.expect("it was given"), true);
+        });
+        (!is_started).then(|| {
+            self.inner.lock().deliverer = thread_token();
+            roster.lock().take()
+        })?
     }
 
     fn end_delivery(&self, mut inner: Guard<'_, Inner<S>>, mut roster: Box<Roster<S>>) {
@@ -255,7 +293,7 @@ impl<S: State> Shared<S> {
             if let Callback::State(listener) = callback
                 && after < revision
             {
-                listener(state, note);
+                listener(state, revision, note);
             }
         });
     }

@@ -12,7 +12,8 @@ use crate::subscription::{Subscription, Unsubscribe};
 use crate::sync::NOBODY;
 
 type Note<'a> = Option<&'a (dyn Any + Send)>;
-type OnState<S> = Box<dyn FnMut(&Held<S>, Note<'_>) + Send>;
+/// It is given the state, its revision and its note.
+type OnState<S> = Box<dyn FnMut(&Held<S>, u64, Note<'_>) + Send>;
 type OnEffect = Box<dyn FnMut(&dyn Any) + Send>;
 
 /// Only the delivering thread calls a listener, so it may be `FnMut` and need not be `Sync`.
@@ -24,8 +25,14 @@ pub(crate) enum Callback<S> {
 }
 
 impl<S> Callback<S> {
-    pub(crate) fn state(listener: impl FnMut(&Held<S>, Note<'_>) + Send + 'static) -> Self {
-        Self::State(Box::new(listener))
+    pub(crate) fn state(mut listener: impl FnMut(&Held<S>, Note<'_>) + Send + 'static) -> Self {
+        Self::State(Box::new(move |state, _, note| listener(state, note)))
+    }
+
+    pub(crate) fn numbered(mut listener: impl FnMut(&Held<S>, u64) + Send + 'static) -> Self {
+        Self::State(Box::new(move |state, revision, _| {
+            listener(state, revision)
+        }))
     }
 
     pub(crate) fn effect<E: 'static>(mut listener: impl FnMut(&E) + Send + 'static) -> Self {
@@ -39,10 +46,10 @@ impl<S> Callback<S> {
         S: 'static,
     {
         match self {
-            Self::State(mut listener) => Self::state(move |state, note| {
+            Self::State(mut listener) => Self::State(Box::new(move |state, revision, note| {
                 let _owned = &part;
-                listener(state, note);
-            }),
+                listener(state, revision, note);
+            })),
             Self::Effect(effect) => {
                 let (kind, mut listener) = *effect;
                 let owning = move |effect: &dyn Any| {

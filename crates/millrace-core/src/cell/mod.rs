@@ -75,6 +75,9 @@ pub(crate) struct Shared<S: State> {
     in_chains: Option<SourceId>,
     /// How to spot a state that should be dropped. A cell that changes in place has none.
     equal: Option<fn(&S, &S) -> bool>,
+    /// How to spot that a batch has put the state back.
+    equal_after_batch: Option<fn(&S, &S) -> bool>,
+    is_worth_copying: fn(&S) -> bool,
     owners: AtomicUsize,
     work: OnceLock<Arc<dyn Work>>,
     /// The runtime that it was given, or else where it was created or last worked.
@@ -137,6 +140,21 @@ impl<S: State> StateCell<S> {
         Self::new(info, Held::Shared(Arc::new(state)), None).announced()
     }
 
+    /// Like [`in_place`](Self::in_place), but a batch that puts the state back is no change to its
+    /// readers. That takes a copy, which is made only of a state that `is_worth_copying`.
+    #[track_caller]
+    pub fn comparable_in_place(state: S, is_worth_copying: fn(&S) -> bool) -> Self
+    where
+        S: PartialEq,
+    {
+        let info = SourceInfo::new(SourceKind::Observable, std::any::type_name::<S>());
+        let mut cell = Self::new(info, Held::Shared(Arc::new(state)), None);
+        let shared = Arc::get_mut(&mut cell.shared).expect("it is new");
+        shared.equal_after_batch = Some(S::eq);
+        shared.is_worth_copying = is_worth_copying;
+        cell.announced()
+    }
+
     pub(crate) fn new(info: SourceInfo, value: Held<S>, equal: Option<fn(&S, &S) -> bool>) -> Self {
         info.set_state_type::<S>();
         let inner = Inner {
@@ -171,6 +189,8 @@ impl<S: State> StateCell<S> {
             in_chains: (info.kind() != SourceKind::Computed).then(|| info.id()),
             info,
             equal,
+            equal_after_batch: equal,
+            is_worth_copying: |_| false,
             owners: AtomicUsize::new(1),
             work: OnceLock::new(),
             home: Lock::new(Handle::try_current().ok()),

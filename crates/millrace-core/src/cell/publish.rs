@@ -27,21 +27,33 @@ impl<S: State> StateCell<S> {
         hold: &Hold,
     ) -> u64 {
         let revision = inner.revision + 1;
-        let (mut old, copy) = inner.state.replace(state);
-        agenda::note_write(self.shared.in_chains);
-        inner.replacements.notify();
-        // Under the cell's lock, so that no thread finishes a later write while these look fresh.
-        if agenda::in_batch() && self.shared.equal.is_some() {
-            old = self.notify_until_batch_ends(&mut inner, old);
-        } else {
-            inner.changes.notify();
-        }
+        let (old, copy) = inner.state.replace(state);
+        let old = self.notify_readers(&mut inner, old, true);
         self.publish(inner, old, copy, None, hold);
         revision
     }
 
+    /// Under the cell's lock, so that no thread finishes a later write while they look fresh. Hands
+    /// the old state back.
+    #[inline(always)]
+    pub(super) fn notify_readers(
+        &self,
+        inner: &mut Inner<S>,
+        old: Option<Held<S>>,
+        is_replaced: bool,
+    ) -> Option<Held<S>> {
+        agenda::note_write(self.shared.in_chains);
+        if is_replaced {
+            inner.replacements.notify();
+        }
+        if agenda::in_batch() && self.shared.equal_after_batch.is_some() {
+            return self.notify_until_batch_ends(inner, old);
+        }
+        inner.changes.notify();
+        old
+    }
+
     /// Marks the readers in a way that is taken back if the batch leaves the state as it found it.
-    /// Hands the old state back.
     #[inline(never)]
     fn notify_until_batch_ends(
         &self,
@@ -62,7 +74,9 @@ impl<S: State> StateCell<S> {
             let (now, revision) = (inner.state.get_unless_away(), inner.revision);
             drop(inner);
             shared.info.contain("comparing the state", || {
-                let both = now.zip(shared.equal).filter(|_| revision != first);
+                let both = now
+                    .zip(shared.equal_after_batch)
+                    .filter(|_| revision != first);
                 if both.is_some_and(|(now, equal)| untracked(|| equal(&before, &now))) {
                     let mut inner = shared.inner.lock();
                     if inner.revision == revision {

@@ -238,6 +238,8 @@ impl<S: State> StateCell<S> {
         let keeps_old = self.shared.info.values_are_wanted();
         let mut inner = self.lock_to_write(place)?;
         let mut state = inner.state.take_away();
+        let may_be_put_back = agenda::in_batch() && inner.changes.is_read() && !inner.awaits_batch;
+        let keeps_old = keeps_old || (may_be_put_back && (self.shared.is_worth_copying)(&state));
         let can_replay = inner.can_replay && !keeps_old;
         inner.editor.take();
         inner.misused = false;
@@ -261,11 +263,7 @@ impl<S: State> StateCell<S> {
             Err(payload) => (Edit::Unchanged, Err(payload)),
         };
         if let Edit::Changed(noted) = edit {
-            agenda::note_write(self.shared.in_chains);
-            if result.is_err() {
-                inner.replacements.notify();
-            }
-            inner.changes.notify();
+            let old = self.notify_readers(&mut inner, old, result.is_err());
             self.publish(inner, old, None, noted, &hold);
         } else {
             drop(inner);

@@ -38,6 +38,10 @@ impl Signal {
         frame::track_signal(node, self.version);
     }
 
+    pub(crate) fn is_read(&self) -> bool {
+        self.is_read
+    }
+
     /// Makes the readers run again.
     #[inline]
     pub(crate) fn notify(&mut self) {

@@ -7,11 +7,8 @@ use super::reply::SharedProgress;
 /// Mail that is not an event.
 pub(crate) enum Order {
     Cancel(SharedProgress),
-    /// A shared limit has room for the job, if it is still the one with that number.
-    Start {
-        job: u32,
-        number: u64,
-    },
+    /// A shared limit has room for this job, unless the job has gone since.
+    Start(u32),
     /// This runner's runtime has shut down.
     Retire(u16),
 }

@@ -14,6 +14,8 @@ pub(super) type DriverFuture = Pin<Box<dyn Future<Output = ()> + Send>>;
 
 /// In place of a runner's number: none is left, so the driver is only to cancel its work.
 pub(super) const WINDING_UP: u16 = 0;
+/// In place of an event's runner: whichever starts it.
+pub(super) const ANY_RUNNER: u16 = 0;
 /// In place of a runner's number: the driver is only to say how busy it is.
 pub(super) const LOOKING: u16 = u16::MAX;
 
@@ -120,6 +122,7 @@ impl Crew {
         (self.wakers(|_| true), std::mem::take(&mut self.runners))
     }
 
+    /// The runner's runtime, unless that has gone.
     pub(super) fn runtime_of(&self, number: u16) -> Option<Handle> {
         let runner = self.runners.iter().find(|it| it.number == number)?;
         runner.runtime.as_ref().map(|(_, runtime)| runtime.clone())
@@ -135,7 +138,8 @@ impl Crew {
 
     pub(super) fn begin_turn(&mut self, number: u16) -> Option<Waker> {
         self.is_parked = false;
-        self.register(number, None)
+        let runner = self.runners.iter_mut().find(|it| it.number == number)?;
+        runner.waker.take()
     }
 
     /// The runner has set its timer for `deadline`.

@@ -212,10 +212,10 @@ where
         self.read_mail(usize::MAX);
         self.woken.clear();
         self.step = Step::ReadMail;
-        if !self.schedule.jobs.is_empty() {
-            // A live runtime has sent these meanwhile.
+        if !self.mailbox.inbox.lock().crew.is_empty() {
             return Poll::Pending;
         }
+        self.give_up(|_| true);
         self.schedule.gates.clear();
         self.schedule.next_ready();
         if self.stage.deadline().is_some() {
@@ -310,7 +310,7 @@ where
     fn start_express(&mut self, arrival: Arrival<H::Event>) {
         let Arrival {
             event,
-            transformer,
+            mut transformer,
             receipt,
         } = arrival;
         self.mailbox.note_departure();
@@ -319,7 +319,7 @@ where
         if let Some(event) = &receipt.observed {
             event.tell_start(self.handler.source());
         }
-        let runtime = self.other_runtime(transformer.runner);
+        let runtime = other_runtime(&self.mailbox, self.runner, &mut transformer.runner, true);
         let polled = observer::caused_by(receipt.observed.as_ref(), || {
             let _entered = runtime.as_ref().map(Handle::enter);
             let start = Some(|| (self.start)(event));
@@ -333,12 +333,6 @@ where
         self.slots.get(slot).job = id;
         self.step = Step::Judge { whole: true };
         self.conclude(id, polled);
-    }
-
-    /// A handler's timers and sockets belong on its caller's runtime, whichever runner polls it.
-    #[inline(always)]
-    fn other_runtime(&self, runner: u16) -> Option<Handle> {
-        (runner != self.runner).then(|| self.mailbox.inbox.lock().crew.runtime_of(runner))?
     }
 
     #[inline(always)]
@@ -355,8 +349,9 @@ where
 
     #[inline]
     fn poll_job(&mut self, id: JobId) {
-        let runtime = self.other_runtime(self.schedule.jobs[id].transformer.runner);
         let job = &mut self.schedule.jobs[id];
+        let runner = &mut job.transformer.runner;
+        let runtime = other_runtime(&self.mailbox, self.runner, runner, job.event.is_some());
         let (slot, is_stopping) = (self.slots.get(job.slot), job.stop.is_some());
         let start = job.event.take().map(|event| || (self.start)(event));
         let polled = observer::caused_by(job.receipt.observed.as_ref(), || {
@@ -396,4 +391,23 @@ where
             None => self.finish_stopped(id),
         }
     }
+}
+
+/// A handler's timers and sockets belong on its caller's runtime, whichever runner polls it. If that
+/// has gone when the handler starts, the runner that starts it adopts it.
+#[inline(always)]
+fn other_runtime<E>(
+    mailbox: &Mailbox<E>,
+    on_duty: u16,
+    runner: &mut u16,
+    is_starting: bool,
+) -> Option<Handle> {
+    if *runner == on_duty {
+        return None;
+    }
+    let runtime = mailbox.inbox.lock().crew.runtime_of(*runner);
+    if runtime.is_none() && is_starting {
+        *runner = on_duty;
+    }
+    runtime
 }

@@ -60,22 +60,24 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
                 }
                 (self.handler.source()).discard("an error's destructor", progress);
             }
-            Order::Start { job, number } => self.schedule.seat(job, number),
-            Order::Retire(runner) => self.lose_runtime(runner),
+            Order::Start(job) => self.schedule.seat(job),
+            // What has yet to start is left to the other runners.
+            Order::Retire(runner) => {
+                self.timers.retain(|(owner, _)| *owner != runner);
+                self.give_up(|job| job.transformer.runner == runner && job.event.is_none());
+            }
         }
     }
 
-    /// Cancels the work that a runtime was to run, even in sections that must finish.
+    /// Cancels work that has lost its runtime, even in sections that must finish.
     #[cold]
-    fn lose_runtime(&mut self, runner: u16) {
-        self.timers.retain(|(owner, _)| *owner != runner);
+    pub(super) fn give_up(&mut self, is_lost: impl Fn(&Job<H::Event>) -> bool) {
         let stage = self.stage;
         if let Stage::Draining(_) = stage {
             // A drain that loses work has to say so, as one that is cut short does.
             self.stage = Stage::Closed { is_loss: false };
         }
-        let is_lost = |job: &Job<_>| job.transformer.runner == runner;
-        self.schedule.cancel_all(is_lost);
+        self.schedule.cancel_all(&is_lost);
         self.carry_out_verdicts();
         let left = (self.schedule.jobs.iter()).filter(|(_, job)| is_lost(job));
         let running = left.filter(|(_, job)| job.phase == Phase::Running);
@@ -120,7 +122,8 @@ impl<H: Handler, Start, F: Future> Driver<H, Start, F> {
             // Tokio's message says that the runtime has no timer, and how to give it one.
             Err(payload) => {
                 (self.handler).report(&Failure::panicked("the timer", &*payload));
-                self.lose_runtime(self.runner);
+                self.timers.clear();
+                self.give_up(|_| true);
                 Some(deadline)
             }
         }

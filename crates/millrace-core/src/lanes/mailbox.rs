@@ -12,7 +12,7 @@ use tokio::sync::Notify;
 use tokio::time::Instant;
 
 use super::control::Order;
-use super::crew::{Caller, Crew};
+use super::crew::{ANY_RUNNER, Caller, Crew};
 use super::job::Arrival;
 use super::load::Watches;
 use super::rooms::Rooms;
@@ -47,7 +47,7 @@ pub(crate) struct Mailbox<E> {
 #[derive(Default)]
 pub(super) struct Extras {
     pub(super) rooms: Arc<Rooms>,
-    pub(super) watches: Watches,
+    pub(super) watches: Arc<Watches>,
     /// The driver has had a turn, so the queue may have room.
     pub(super) turn_ended: Notify,
     /// What the close has cancelled.
@@ -173,10 +173,9 @@ impl<E> Mailbox<E> {
     }
 
     /// Whether a sender that waits would do better than one that does not.
-    pub(super) fn is_full_for_now(&self) -> bool {
+    pub(super) fn is_full_for_now(&self, pass: Pass) -> bool {
         let mut inbox = self.inbox.lock();
-        let is_full = self.count_waiting(&mut inbox) >= inbox.capacity;
-        is_full && inbox.has_driver && self.is_open(inbox.stage)
+        matches!(self.check_entry(&mut inbox, pass), Err(Blocked::Full)) && inbox.has_driver
     }
 
     pub(super) fn is_open_now(&self) -> bool {
@@ -206,6 +205,7 @@ impl<E> Mailbox<E> {
             self.check_entry(&mut inbox, pass)?;
         }
         let (runner, new) = match (inbox.crew.find(caller), caller) {
+            (Some(_), Caller::Anywhere) => (ANY_RUNNER, None),
             (Some(runner), _) => (runner, None),
             (None, Caller::Anywhere) => return Err(Blocked::NeedsRuntime),
             (None, _) => {

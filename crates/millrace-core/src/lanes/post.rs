@@ -133,10 +133,10 @@ fn take_place<H: Handler>(
 ) -> Result<Pass, Refusal> {
     let transformer = &mut arrival.transformer;
     let room = room_of(handler, mailbox, &arrival.event, transformer);
-    // Where an event can replace others, only the driver knows how many are left.
+    // Where this event or an unread one can replace others, only the driver knows how many are left.
     let replaces_none = !(transformer.judges_by_arrival() || transformer.is_timed());
     let most = match transformer.most_unfinished() {
-        Some((most, Overflow::RefuseNewest)) if replaces_none => Some(most),
+        Some((most, Overflow::RefuseNewest)) if replaces_none && !mailbox.is_urgent() => Some(most),
         _ => None,
     };
     let never_waits = replaces_none && transformer.limit == UNLIMITED;
@@ -145,10 +145,12 @@ fn take_place<H: Handler>(
     let standing = transformer.standing();
     (standing.place, standing.has_room) = (Some(place), most.is_some());
 
-    let capacity = mailbox.capacity();
-    // What keeps such an event waiting is its own kind, which the driver is behind with.
-    let is_flood = never_waits && before.unread >= capacity.min(NEARLY_FULL);
-    match mailbox.waiting() < capacity || is_flood || would_wait(transformer, before) {
+    let (capacity, waiting) = (mailbox.capacity(), mailbox.waiting());
+    // What has filled the queue is the event's own kind, which the driver is behind with.
+    let is_own_doing =
+        before.unread >= capacity && waiting < capacity.saturating_add(before.unread);
+    let is_flood = never_waits && (is_own_doing || before.unread >= NEARLY_FULL);
+    match waiting < capacity || is_flood || would_wait(transformer, before) {
         true => Ok(Pass::Ordinary),
         false => Ok(Pass::Prompt),
     }
@@ -162,6 +164,8 @@ fn would_wait(transformer: &Transformer, before: Taken) -> bool {
     let shared = (transformer.options.as_ref()).and_then(|it| it.shared.as_ref());
     let waits_for_others = shared.is_some_and(|limit| !limit.has_room());
     match transformer.admission(LaneLoad { running, queued }) {
+        // It takes the place of the one at the gate, or is dropped there.
+        _ if transformer.is_timed() => false,
         Admission::Start => waits_for_others,
         Admission::Queue => is_lane_full || waits_for_others,
         Admission::Drop => false,
@@ -176,16 +180,23 @@ pub(super) fn await_room<'a, H: Handler>(
     event: &H::Event,
     mut transformer: Transformer,
 ) -> impl Future<Output = Transformer> + use<'a, H> {
-    let most = transformer.most_unfinished();
-    let lane = most.map(|(most, _)| (room_of(handler, mailbox, event, &transformer), most));
+    let most = transformer
+        .most_unfinished()
+        .map_or(usize::MAX, |(most, _)| most);
+    let room = room_of(handler, mailbox, event, &transformer);
     async move {
-        if let Some((room, most)) = lane {
-            transformer.standing().place = Some(room.enter_when_below(most).await);
-        }
+        let (place, before) = room.enter_when_below(most).await;
+        transformer.standing().place = Some(place);
+        let is_prompt = transformer.limit != UNLIMITED && !would_wait(&transformer, before);
+        let pass = if is_prompt {
+            Pass::Prompt
+        } else {
+            Pass::Ordinary
+        };
         loop {
             let mut turn_ended = pin!(mailbox.extras().turn_ended.notified());
             turn_ended.as_mut().enable();
-            if !mailbox.is_full_for_now() {
+            if !mailbox.is_full_for_now(pass) {
                 transformer.standing().has_room = true;
                 return transformer;
             }

@@ -75,12 +75,12 @@ impl Room {
         Some((Place { room, is_unread }, before))
     }
 
-    pub(super) async fn enter_when_below(self: &Arc<Self>, most: usize) -> Place {
+    pub(super) async fn enter_when_below(self: &Arc<Self>, most: usize) -> (Place, Taken) {
         loop {
             let mut left = pin!(self.left.notified());
             left.as_mut().enable();
             match self.enter(most, false) {
-                Some((place, _)) => return place,
+                Some(entered) => return entered,
                 None => left.await,
             }
         }

@@ -260,7 +260,7 @@ impl<E, L: Hash + Eq> Schedule<E, L> {
             return true;
         };
         let (turn, mailbox) = (options.standing.turn, &self.mailbox);
-        let (seat, is_given) = limit.ask(options.priority, turn, mailbox, id, job.number);
+        let (seat, is_given) = limit.ask(options.priority, turn, mailbox, id);
         options.standing.seat = Some(seat);
         if !is_given {
             job.phase = Phase::Sharing;
@@ -269,17 +269,26 @@ impl<E, L: Hash + Eq> Schedule<E, L> {
         is_given
     }
 
-    /// The job's shared limit has room for it, if it is still there.
-    pub(super) fn seat(&mut self, id: JobId, number: u64) {
+    /// Makes the job ready if its shared limit has room for it. It may be another by now.
+    pub(super) fn seat(&mut self, id: JobId) {
         if self
             .jobs
             .get(id)
-            .is_some_and(|job| job.number == number && job.phase == Phase::Sharing)
+            .is_some_and(|job| job.phase == Phase::Sharing)
         {
             let job = &mut self.jobs[id];
-            job.phase = Phase::Ready;
-            self.lanes[job.lane].sharing -= 1;
-            self.push_ready((number, id));
+            if job
+                .transformer
+                .standing()
+                .seat
+                .as_ref()
+                .is_some_and(Seat::is_given)
+            {
+                let number = job.number;
+                job.phase = Phase::Ready;
+                self.lanes[job.lane].sharing -= 1;
+                self.push_ready((number, id));
+            }
         }
     }
 

@@ -88,10 +88,10 @@ pub async fn must_finish<F: Future>(section: F) -> F::Output {
 /// # }
 /// ```
 pub async fn offload<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    // Work inside a section that must finish may write as its handler may.
+    // The work may write, and add events, when its handler may.
     let handling = Handling::now();
     let on_its_behalf = Handling {
-        source: handling.source.filter(|_| handling.keeps_writes),
+        source: handling.source,
         keeps_writes: handling.keeps_writes,
         ..Handling::NOTHING
     };

@@ -106,7 +106,6 @@ impl SharedLimit {
         turn: u64,
         mailbox: &Arc<dyn Control>,
         job: u32,
-        number: u64,
     ) -> (Seat, bool) {
         let mut line = self.0.line.lock();
         let rank = (Reverse(priority), turn, line.next_number());
@@ -114,7 +113,7 @@ impl SharedLimit {
         if is_given {
             line.running += 1;
         } else {
-            let start = Order::Start { job, number };
+            let start = Order::Start(job);
             line.waiting.insert(rank, (mailbox.clone(), start));
         }
         drop(line);
@@ -128,6 +127,20 @@ impl Line {
     fn next_number(&mut self) -> u64 {
         self.numbers += 1;
         self.numbers
+    }
+}
+
+impl Seat {
+    pub(super) fn is_given(&self) -> bool {
+        !self.limit.line.lock().waiting.contains_key(&self.rank)
+    }
+
+    pub(super) fn move_up_to(&mut self, turn: u64) {
+        let mut line = self.limit.line.lock();
+        if let Some(waiter) = line.waiting.remove(&self.rank) {
+            self.rank.1 = turn;
+            line.waiting.insert(self.rank, waiter);
+        }
     }
 }
 

@@ -49,6 +49,7 @@ impl<E, L: Hash + Eq> Schedule<E, L> {
             Ok(Admission::Drop) => return self.turn_away(id, Outcome::Dropped),
             Ok(Admission::ReplaceQueued) => {
                 while let Some(waiting) = self.oldest_waiting_before(id) {
+                    self.pass_turn_on(waiting, id);
                     self.turn_away_in_place(waiting, Outcome::Dropped);
                 }
                 self.queue(id);
@@ -75,19 +76,20 @@ impl<E, L: Hash + Eq> Schedule<E, L> {
         if has_room || (lane.active.len + lane.queued.len - lane.stopping) as usize <= most {
             return;
         }
-        let is_waiting =
-            |id: &JobId| matches!(self.jobs[*id].phase, Phase::Queued | Phase::Sharing);
-        let (leaving, outcome) = match overflow {
-            Overflow::RefuseNewest => (Some(id).filter(is_waiting), Outcome::Refused),
-            Overflow::DropOldest => {
-                let mut oldest_first = self
-                    .list(lane.active.first)
-                    .chain(self.list(lane.queued.first));
-                (oldest_first.find(is_waiting), Outcome::Dropped)
+        let mut waiting = self.waiting_in_lane_of(id);
+        let (oldest, next) = (waiting.next(), waiting.next());
+        drop(waiting);
+        match (overflow, oldest) {
+            (Overflow::RefuseNewest, _) if self.jobs[id].phase != Phase::Ready => {
+                self.turn_away(id, Outcome::Refused);
             }
-        };
-        if let Some(leaving) = leaving {
-            self.turn_away(leaving, outcome);
+            (Overflow::DropOldest, Some(oldest)) => {
+                // Or a lane that keeps overflowing would never get to the front of a shared limit.
+                next.into_iter()
+                    .for_each(|next| self.pass_turn_on(oldest, next));
+                self.turn_away(oldest, Outcome::Dropped);
+            }
+            _ => {}
         }
     }
 
@@ -117,8 +119,16 @@ impl<E, L: Hash + Eq> Schedule<E, L> {
     }
 
     fn oldest_waiting_before(&self, id: JobId) -> Option<JobId> {
-        let queued = self.list(self.lane_of(id).queued.first).next();
-        queued.or_else(|| self.gated_before(id).next())
+        let oldest = self.waiting_in_lane_of(id).next();
+        oldest.or_else(|| self.gated_before(id).next())
+    }
+
+    /// The jobs that wait for a shared limit or for the lane, oldest first.
+    fn waiting_in_lane_of(&self, id: JobId) -> impl Iterator<Item = JobId> {
+        let lane = self.lane_of(id);
+        let sharing =
+            (self.list(lane.active.first)).filter(|id| self.jobs[*id].phase == Phase::Sharing);
+        (sharing.take(lane.sharing as usize)).chain(self.list(lane.queued.first))
     }
 
     fn make_room_for(&mut self, id: JobId) {
@@ -143,14 +153,20 @@ impl<E, L: Hash + Eq> Schedule<E, L> {
         }
     }
 
-    /// A restart does not send its lane to the back of a shared limit's line.
+    /// Replacing a job does not send its lane to the back of a shared limit's line.
     #[inline]
     fn pass_turn_on(&mut self, from: JobId, to: JobId) {
         let options = |id: JobId| self.jobs[id].transformer.options.as_deref();
         if let (Some(old), Some(new)) = (options(from), options(to))
             && old.shared == new.shared
         {
-            self.jobs[to].transformer.standing().turn = old.standing.turn.min(new.standing.turn);
+            let turn = old.standing.turn.min(new.standing.turn);
+            let standing = self.jobs[to].transformer.standing();
+            standing.turn = turn;
+            standing
+                .seat
+                .iter_mut()
+                .for_each(|seat| seat.move_up_to(turn));
         }
     }
 }

@@ -139,9 +139,7 @@ impl<W: Worker, S: State> Lanes<W, S> {
 
     #[track_caller]
     fn watch(&self, lane: Option<LaneKey>) -> Computed<LaneLoad> {
-        let load = self.mailbox.extras().watches.add(lane);
-        self.mailbox.ask_for_loads();
-        load
+        (self.mailbox.extras().watches).add(lane, || self.mailbox.ask_for_loads())
     }
 
     fn send_from(&self, event: W::Event, transformer: Transformer, place: Place) -> Ticket {

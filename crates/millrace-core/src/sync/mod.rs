@@ -44,7 +44,7 @@ macro_rules! per_process {
 }
 pub(crate) use per_process;
 
-/// Identifies a thread.
+/// Identifies a thread. None has the greatest.
 pub(crate) type ThreadToken = u32;
 pub(crate) const NOBODY: ThreadToken = 0;
 
@@ -58,7 +58,7 @@ pub(crate) fn thread_token() -> ThreadToken {
     fn assign() -> ThreadToken {
         use std::sync::atomic::{AtomicU32, Ordering};
         static THREADS: AtomicU32 = AtomicU32::new(0);
-        let token = THREADS.fetch_add(1, Ordering::Relaxed) % u32::MAX + 1;
+        let token = THREADS.fetch_add(1, Ordering::Relaxed) % (u32::MAX - 1) + 1;
         TOKEN.with(|mine| mine.set(token));
         token
     }
@@ -66,6 +66,15 @@ pub(crate) fn thread_token() -> ThreadToken {
         NOBODY => assign(),
         token => token,
     }
+}
+
+/// Says whether the system has started the thread.
+pub(crate) fn start_thread(name: &str, run: impl FnOnce() + Send + 'static) -> bool {
+    #[cfg(millrace_loom)]
+    use loom::thread::Builder;
+    #[cfg(not(millrace_loom))]
+    use std::thread::Builder;
+    Builder::new().name(name.to_owned()).spawn(run).is_ok()
 }
 
 /// The pauses of a short spin, each twice the last: some microseconds in all.

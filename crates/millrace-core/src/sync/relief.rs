@@ -1,12 +1,12 @@
-//! When a thread that is doing other threads' work may ask one of them to take over.
+//! When a thread that is doing other threads' work may make them wait, so that it can get away.
 //!
-//! The one that takes over has to wait for the callback that is running, and that callback may be
-//! waiting for it. So its wait has a limit. After a wait in vain the next may be longer, for a
+//! They have to wait for the callback that is running, and that callback may be
+//! waiting for them. So the wait has a limit. After a wait in vain the next may be longer, for a
 //! callback that is only slow, and comes later, so that at most a fifth of the time is wasted.
 
 use std::time::{Duration, Instant};
 
-/// Handing over costs two context switches, so this much is simply done.
+/// Waiting costs two context switches, so this much is simply done.
 const GRACE: Duration = Duration::from_millis(if cfg!(millrace_loom) { 0 } else { 1 });
 const FIRST_PATIENCE: Duration = Duration::from_millis(10);
 
@@ -26,6 +26,11 @@ impl Relief {
 
     pub(crate) fn is_due(&self) -> bool {
         Instant::now() >= self.due
+    }
+
+    /// Makes it due again after a moment.
+    pub(crate) fn allow_grace(&mut self) {
+        self.due = Instant::now() + GRACE;
     }
 
     /// How long to wait for the running callback.

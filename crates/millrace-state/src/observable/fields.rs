@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use millrace_core::extend::{Replay, StateCell, Trigger};
-use millrace_core::{Computed, Origin, Run, Source, SourceKind, State};
+use millrace_core::{Computed, Origin, Run, Source, State};
 
 use super::{edit_copy, swap_if_different};
 use crate::handle::cell_handle;
@@ -56,10 +56,7 @@ impl<S: HasFields> ObservableStruct<S> {
     /// An observable struct that starts at `value`.
     #[track_caller]
     pub fn new(value: S) -> Self {
-        Self::around(
-            StateCell::in_place(SourceKind::Observable, value),
-            Vec::new(),
-        )
+        Self::around(StateCell::comparable_in_place(value, |_| true), Vec::new())
     }
 
     fn around(cell: StateCell<S>, mut triggers: Vec<Arc<Trigger>>) -> Self {

@@ -4,10 +4,10 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use millrace_core::extend::{Replay, StateCell, is_tracking};
-use millrace_core::{Source, SourceKind, State, Subscription};
+use millrace_core::{Source, State, Subscription};
 
-use super::edit_copy;
 use super::watched::Watched;
+use super::{COMPARED_LEN, edit_copy};
 use crate::handle::runnable_handle;
 
 /// A `Vec` that is changed in place and reports each change. One that changes nothing is dropped.
@@ -69,7 +69,8 @@ impl<T: State + PartialEq> ObservableList<T> {
     /// A list that starts with `items`.
     #[track_caller]
     pub fn new(items: impl IntoIterator<Item = T>) -> Self {
-        let cell = StateCell::in_place(SourceKind::Observable, Vec::from_iter(items));
+        let cell =
+            StateCell::comparable_in_place(Vec::from_iter(items), |it| it.len() <= COMPARED_LEN);
         let watched = Arc::default();
         Self { cell, watched }
     }

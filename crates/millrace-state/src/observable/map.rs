@@ -6,10 +6,10 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use millrace_core::extend::{StateCell, is_tracking};
-use millrace_core::{Computed, Source, SourceKind, State, Subscription};
+use millrace_core::{Computed, Source, State, Subscription};
 
 use super::watched::Watched;
-use super::{edit_copy, swap_if_different};
+use super::{COMPARED_LEN, edit_copy, swap_if_different};
 use crate::handle::runnable_handle;
 
 /// A `BTreeMap` that is changed in place and reports each change. One that changes nothing is
@@ -64,7 +64,9 @@ impl<K: State + Ord, V: State + PartialEq> ObservableMap<K, V> {
     #[track_caller]
     pub fn new(entries: impl IntoIterator<Item = (K, V)>) -> Self {
         Self {
-            cell: StateCell::in_place(SourceKind::Observable, BTreeMap::from_iter(entries)),
+            cell: StateCell::comparable_in_place(BTreeMap::from_iter(entries), |it| {
+                it.len() <= COMPARED_LEN
+            }),
             watched: Arc::default(),
         }
     }

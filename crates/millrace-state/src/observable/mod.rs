@@ -14,6 +14,9 @@ pub use map::{MapChange, ObservableMap};
 pub use reactions::{reaction, when};
 pub use value::Observable;
 
+/// A batch copies a collection of up to this many items, to tell its readers if it ends as it began.
+const COMPARED_LEN: usize = 1024;
+
 /// Lends `edit` a copy of `part`, in `spare`. If that comes back different the two are swapped.
 ///
 /// The caller keeps `spare` outside its edit, so that no destructor can upset a change.

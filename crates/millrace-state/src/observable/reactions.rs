@@ -1,5 +1,6 @@
 //! Reactions that keep what they watch apart from what they do.
 
+use millrace_core::extend::in_batch;
 use millrace_core::{Computed, Source, State, Subscription, autorun, untracked};
 
 /// Calls `effect` each time the result of `watch` changes, but not for its first result.
@@ -22,9 +23,11 @@ pub fn reaction<T: State + PartialEq>(
     // Not a listener of the value, which would have to wait for the listeners of its inputs.
     let watched = Computed::new(watch);
     let mut last = untracked(|| watched.get());
+    // In a batch the first run comes later, and so may find a change.
+    let mut may_differ = in_batch();
     autorun(move || {
         let now = watched.get();
-        if now != last {
+        if std::mem::replace(&mut may_differ, true) && now != last {
             last = now;
             untracked(|| effect(&last));
         }

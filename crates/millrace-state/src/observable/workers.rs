@@ -13,8 +13,8 @@
 
 use std::time::Duration;
 
-use millrace_core::extend::listen_at_pace;
-use millrace_core::{Source, Subscription, sequential};
+use millrace_core::extend::{Pacing, listen_at_pace};
+use millrace_core::{Source, Subscription};
 
 /// Calls `work` with every later state. It is [`listen`](Source::listen) by another name.
 #[track_caller]
@@ -39,7 +39,7 @@ pub fn debounce<S: Source>(
     quiet: Duration,
     work: impl Fn(&S::State) + Send + Sync + 'static,
 ) -> Subscription {
-    listen_at_pace(source, sequential().debounce(quiet), work)
+    listen_at_pace(source, Pacing::Debounce(quiet), work)
 }
 
 /// Calls `work` at most once in each `period`: at the first change, and then with the newest state
@@ -51,5 +51,5 @@ pub fn interval<S: Source>(
     period: Duration,
     work: impl Fn(&S::State) + Send + Sync + 'static,
 ) -> Subscription {
-    listen_at_pace(source, sequential().throttle_latest(period), work)
+    listen_at_pace(source, Pacing::Throttle(period), work)
 }
