@@ -6,9 +6,9 @@ use std::hash::BuildHasher;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use millrace_core::extend::{Fault, decode_text, line_after};
 use millrace_hydrate::extend::Import;
 use millrace_hydrate::{Address, CopyReason, Record, StorageErrorKind, StorageOptions};
+use millrace_state::text_file::{Fault, decode_text, line_after};
 use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;

@@ -37,7 +37,6 @@ mod pace;
 
 #[cfg(all(test, millrace_loom))]
 mod loom_models;
-mod text_file;
 
 pub use agenda::batch;
 pub use cell::{BACKLOG, Closing, Draining, StateCell, Unfinished};
@@ -82,6 +81,5 @@ pub mod extend {
     pub use crate::observer::{current_event, short_type_name};
     pub use crate::pace::{Pacing, listen_at_pace};
     pub use crate::sync::Claimed;
-    pub use crate::text_file::{Fault, decode_text, line_after};
     pub use crate::tracking::is_tracking;
 }

@@ -8,8 +8,9 @@ use std::sync::{Arc, Mutex};
 use loom::future::block_on;
 use loom::thread::spawn;
 
-use crate::extend::StateCell;
-use crate::lanes::{Arrival, Control, Driver, Handler, Mailbox, Posted};
+use crate::cell::Work;
+use crate::lanes::{Arrival, Caller, Driver, Handler, Mailbox, post};
+use crate::sync::Claimed;
 use crate::*;
 
 fn model(check: impl Fn() + Send + Sync + 'static) {
@@ -51,6 +52,55 @@ fn racing_updates_lose_nothing_and_are_heard_in_order() {
             assert_eq!(*log.lock().unwrap(), [1, 2]);
         });
     }
+}
+
+/// The backlog is one here, and time is called at once, so this waits, wakes and hands over.
+#[test]
+fn a_writer_that_outruns_the_deliverer_waits_and_every_state_is_heard_in_order() {
+    model(|| {
+        let cell = counter();
+        let (log, _listening) = heard(&cell);
+        race(incrementer(&cell), || {
+            (0..3).for_each(|_| cell.update(|n| *n += 1))
+        });
+        assert_eq!(*log.lock().unwrap(), [1, 2, 3, 4]);
+    });
+}
+
+#[test]
+fn two_sources_that_write_to_each_other_never_wait_for_each_other() {
+    model(|| {
+        let cells = [counter(), counter()];
+        let _echoes = [(0, 1), (1, 0)].map(|(from, to)| {
+            let (other, mut left) = (cells[to].unowned(), 0..2);
+            cells[from].listen(move |_| left.next().map_or((), |_| other.update(|n| *n += 1)))
+        });
+        race(incrementer(&cells[0]), incrementer(&cells[1]));
+        assert_eq!([cells[0].get(), cells[1].get()], [3, 3]);
+    });
+}
+
+#[test]
+fn each_thread_that_sleeps_for_a_claim_is_woken() {
+    model(|| {
+        let count = Arc::new(Claimed::<u32>::default());
+        let add = |count: Arc<Claimed<u32>>| move || count.with(|n| *n += 1).unwrap();
+        let third = spawn(add(count.clone()));
+        race(add(count.clone()), add(count.clone()));
+        third.join().unwrap();
+        assert_eq!(count.with(|n| *n), Some(3));
+    });
+}
+
+#[test]
+fn a_reader_that_waits_for_an_edit_in_place_passes_its_wake_up_on() {
+    model(|| {
+        let cell = StateCell::in_place(SourceKind::Store, 0);
+        let third = spawn(incrementer(&cell));
+        race(incrementer(&cell), || cell.get());
+        third.join().unwrap();
+        assert_eq!(cell.get(), 2);
+    });
 }
 
 #[test]
@@ -205,16 +255,21 @@ impl Handler for Post {
         panic!("{failure}");
     }
 
+    fn report(&self, failure: &Failure) {
+        panic!("{failure}");
+    }
+
     fn close_source(&self) {
-        self.mailbox.close();
+        self.mailbox.close(false);
     }
 }
 
 impl Post {
     fn new() -> Self {
+        let source = SourceInfo::new(SourceKind::Bloc, "Post");
         Self {
-            mailbox: Arc::new(Mailbox::new()),
-            source: SourceInfo::new(SourceKind::Bloc, "Post"),
+            mailbox: Arc::new(Mailbox::new(source.id())),
+            source,
             handled: Arc::default(),
         }
     }
@@ -224,10 +279,8 @@ impl Post {
         F: Future<Output = HandlerResult>,
     {
         let (ticket, reply) = Ticket::new(self.mailbox.clone());
-        let posted = self
-            .mailbox
-            .post(Arrival::unobserved(event, with, reply), || ());
-        if let Posted::NeedsDriver = posted {
+        let arrival = Arrival::unobserved(event, with, reply);
+        if let Ok(Some(_runner)) = post(self, &self.mailbox, arrival, Caller::Inline, || None) {
             let mut driver = Driver::new(self.clone(), self.mailbox.clone(), |event| {
                 self.handled.lock().unwrap().push(event);
                 work()
@@ -269,11 +322,26 @@ fn a_close_reaches_a_driver_however_it_races_with_parking() {
         let post = Post::new();
         let mailbox = post.mailbox.clone();
         let close = move || {
-            mailbox.close();
-            block_on(poll_fn(|cx| mailbox.poll_ended(cx)));
+            mailbox.close(false);
+            block_on(poll_fn(|cx| mailbox.clone().poll_ended(cx)));
         };
         let ticket = race(close, || post.send(1, sequential(), std::future::pending));
         assert_eq!(ticket.outcome(), Some(Outcome::Cancelled));
+    });
+}
+
+#[test]
+fn an_event_that_races_a_drain_is_handled_before_it_ends_or_not_at_all() {
+    model(|| {
+        let post = Post::new();
+        let sender = post.clone();
+        let send = move || drop(sender.send_instant(1, sequential()));
+        let at_the_end = race(send, || {
+            post.mailbox.drain(None);
+            block_on(poll_fn(|cx| post.mailbox.clone().poll_ended(cx)));
+            post.handled.lock().unwrap().clone()
+        });
+        assert_eq!(*post.handled.lock().unwrap(), at_the_end);
     });
 }
 

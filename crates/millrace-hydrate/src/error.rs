@@ -2,6 +2,8 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
+use millrace_core::extend::panic_message;
+
 use crate::Key;
 
 /// Why a record could not be read or stored. The message gives the key, the cause and the remedy.
@@ -117,10 +119,7 @@ impl std::error::Error for StorageError {}
 
 /// Runs code that is not ours, and turns a panic into its message.
 pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
-    let message = |payload: Box<dyn Any + Send>| match payload.downcast::<String>() {
-        Ok(text) => *text,
-        Err(payload) => (*payload.downcast_ref::<&str>().unwrap_or(&"no message")).to_owned(),
-    };
+    let message = |payload: Box<dyn Any + Send>| panic_message(&*payload).to_owned();
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(message)
 }
 

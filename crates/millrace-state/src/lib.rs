@@ -15,6 +15,8 @@ mod observable;
 mod query;
 mod recorder;
 mod store;
+#[doc(hidden)]
+pub mod text_file;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

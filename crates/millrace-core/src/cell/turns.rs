@@ -14,13 +14,14 @@ use super::{Inner, Shared};
 use crate::held::State;
 use crate::sync::{
     Guard, NOBODY, Relief, Thread, ThreadToken, sleep_at_most, this_thread, thread_token,
+    time_limit,
 };
 
 /// How many of a source's states and effects may be undelivered before its writers wait.
 pub const BACKLOG: usize = if cfg!(millrace_loom) { 1 } else { 1024 };
 
 /// How long a round may take before the writers that wait are let on.
-const PATIENCE: Duration = Duration::from_millis(250);
+const PATIENCE: Duration = time_limit(250);
 
 /// What a delivery needs once several threads have a part in it. It ends with the queue.
 pub(super) struct Crowd {

@@ -68,6 +68,11 @@ pub(crate) fn thread_token() -> ThreadToken {
     }
 }
 
+/// A limit on a wait. A loom model never reaches it, as it must not depend on the machine's speed.
+pub(crate) const fn time_limit(millis: u64) -> std::time::Duration {
+    std::time::Duration::from_millis(if cfg!(millrace_loom) { 1 << 30 } else { millis })
+}
+
 /// Says whether the system has started the thread.
 pub(crate) fn start_thread(name: &str, run: impl FnOnce() + Send + 'static) -> bool {
     #[cfg(millrace_loom)]

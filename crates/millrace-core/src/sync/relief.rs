@@ -6,9 +6,11 @@
 
 use std::time::{Duration, Instant};
 
+use super::time_limit;
+
 /// Waiting costs two context switches, so this much is simply done.
 const GRACE: Duration = Duration::from_millis(if cfg!(millrace_loom) { 0 } else { 1 });
-const FIRST_PATIENCE: Duration = Duration::from_millis(10);
+const FIRST_PATIENCE: Duration = time_limit(10);
 
 pub(crate) struct Relief {
     due: Instant,

@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use millrace_core::extend::decode_text;
 use millrace_core::{Failure, FailureKind, Outcome};
 use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserialize, Serialize};
@@ -14,6 +13,7 @@ use super::error::without_place;
 use super::json::Json;
 use super::step::Kept;
 use super::{RecordedValue, RecordingError, Step, StepKind};
+use crate::text_file::decode_text;
 
 const FORMAT: u64 = 1;
 const END: &str = r#"{"kind":"end"}"#;

@@ -1,6 +1,5 @@
 //! Running a test once under one plan, and making the choices that it asks for.
 
-use std::any::Any;
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -9,7 +8,7 @@ use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use fastrand::Rng;
-use millrace_core::extend::{Choice, choose_with};
+use millrace_core::extend::{Choice, choose_with, panic_message};
 use millrace_state::diff::shorten;
 
 use super::schedule::{Deviation, Plan, Schedule, TOPICS, Topic};
@@ -84,7 +83,9 @@ impl Trial {
 
         let mut trial = UNDERWAY.take().expect("trials are not nested").trial;
         trial.schedule.sort();
-        trial.problem = result.err().map(|payload| message_of(&*payload));
+        trial.problem = result
+            .err()
+            .map(|payload| panic_message(&*payload).to_owned());
         trial
     }
 }
@@ -208,15 +209,4 @@ fn quieten_panics() {
             }
         }));
     });
-}
-
-fn message_of(payload: &(dyn Any + Send)) -> String {
-    match (
-        payload.downcast_ref::<String>(),
-        payload.downcast_ref::<&str>(),
-    ) {
-        (Some(message), _) => message.clone(),
-        (_, Some(message)) => (*message).to_owned(),
-        _ => "the test panicked, with no message".to_owned(),
-    }
 }

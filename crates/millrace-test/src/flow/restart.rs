@@ -1,11 +1,11 @@
 //! Stopping the app and starting it again over what it had stored.
 
-use millrace_core::Source;
+use millrace_core::{BoxError, Source};
 use millrace_hydrate::{MemoryBackend, Storage, StorageError, StorageOptions};
 
 use super::Flow;
 
-type Build<T> = Box<dyn FnMut(&Storage) -> Result<T, StorageError>>;
+type Build<T> = Box<dyn FnMut(&Storage) -> Result<T, BoxError>>;
 
 pub(super) struct Persistence<T> {
     disk: MemoryBackend,
@@ -68,7 +68,31 @@ impl<T: Source> Flow<T> {
     pub fn on_disk(
         disk: &MemoryBackend,
         options: StorageOptions,
-        build: impl FnMut(&Storage) -> Result<T, StorageError> + 'static,
+        mut build: impl FnMut(&Storage) -> Result<T, StorageError> + 'static,
+    ) -> Self {
+        Self::try_on_disk(disk, options, move |storage| Ok(build(storage)?))
+    }
+
+    /// Like [`with_storage`](Self::with_storage), for a `build` that can fail with errors of its own.
+    ///
+    /// # Panics
+    ///
+    /// If `build` fails, and as [`Flow::new`] does.
+    #[track_caller]
+    pub fn try_with_storage(build: impl FnMut(&Storage) -> Result<T, BoxError> + 'static) -> Self {
+        Self::try_on_disk(&MemoryBackend::new(), Storage::options(), build)
+    }
+
+    /// Like [`on_disk`](Self::on_disk), for a `build` that can fail with errors of its own.
+    ///
+    /// # Panics
+    ///
+    /// If `build` fails, and as [`Flow::new`] does.
+    #[track_caller]
+    pub fn try_on_disk(
+        disk: &MemoryBackend,
+        options: StorageOptions,
+        build: impl FnMut(&Storage) -> Result<T, BoxError> + 'static,
     ) -> Self {
         let mut flow = Self::empty();
         flow.start_on(disk.clone(), options, Box::new(build));
@@ -138,8 +162,8 @@ impl<T: Source> Flow<T> {
     #[track_caller]
     fn start_on(&mut self, disk: MemoryBackend, options: StorageOptions, mut build: Build<T>) {
         let problem = |error| format!("the source could not be started: {error}");
-        let storage = options.clone().open_simulated(&disk).map_err(problem);
-        let storage = self.rig.or_fail(storage);
+        let storage = options.clone().open_simulated(&disk);
+        let storage = (self.rig).or_fail(storage.map_err(|error| problem(BoxError::from(error))));
         self.begin(|| build(&storage).map_err(problem));
         self.persistence = Some(Persistence {
             disk,

@@ -119,6 +119,32 @@ fn invariants_hold_across_restarts() {
 }
 
 #[test]
+fn a_start_may_fail_with_an_error_of_the_apps_own() {
+    let start = |volume: &'static str| {
+        Flow::try_with_storage(move |storage| {
+            Ok(Cubit::new(volume.parse::<u8>()?).hydrate(storage, "volume")?)
+        })
+    };
+    start("8").expect_now(8);
+    assert_fails("could not be started: invalid digit", || {
+        drop(start("loud"))
+    });
+}
+
+#[test]
+fn an_orderly_quit_stores_what_a_handler_that_must_finish_has_written() {
+    let mut flow = counter().relaxed();
+    flow.source().run(sequential(), |sent| async move {
+        millrace_core::must_finish(tokio::time::sleep(ms(100))).await;
+        sent.emit(1);
+        Ok(())
+    });
+    flow.advance(ms(50));
+    flow.restart();
+    flow.expect_now(1);
+}
+
+#[test]
 fn restarting_without_storage_says_what_to_do() {
     assert_fails("`Flow::with_storage`", || {
         Flow::new(|| Cubit::new(0)).restart()

@@ -291,3 +291,30 @@ fn graphs_of_different_threads_can_be_connected_and_parted_while_they_change() {
     });
     assert!(parts.lock().unwrap().iter().all(|part| part.get() == 4000));
 }
+
+#[test]
+fn a_writer_that_holds_a_listeners_lock_is_never_made_to_run_that_listener() {
+    let (cubit, lock) = (Cubit::new(0), Arc::new(Mutex::new(())));
+    let ((entered, has_entered), (go_on, may_go_on)) = (mpsc::channel(), mpsc::channel::<()>());
+    let (wanted, heard) = (lock.clone(), states(&cubit));
+    let _listening = cubit.listen(move |n: &usize| {
+        drop(wanted.lock().unwrap());
+        if *n <= 2 {
+            entered.send(()).unwrap();
+            may_go_on.recv().unwrap();
+        }
+    });
+    scope(|threads| {
+        threads.spawn(|| cubit.emit(1));
+        has_entered.recv().unwrap();
+        cubit.emit(2);
+        go_on.send(()).unwrap();
+        has_entered.recv().unwrap();
+        // The other thread is now busy with this one's states, and wants to be relieved.
+        let _held = lock.lock().unwrap();
+        go_on.send(()).unwrap();
+        (3..2 * BACKLOG).for_each(|n| cubit.emit(n));
+    });
+    futures::executor::block_on(cubit.close());
+    assert_eq!(heard.take(), Vec::from_iter(1..2 * BACKLOG));
+}

@@ -208,3 +208,15 @@ fn effects_keep_their_order_when_picking_one_dispatches_or_panics() {
     runtime.block_on(store.drain());
     assert_eq!(fetched.take(), ["outer", "inner", "last"]);
 }
+
+#[test]
+fn an_event_that_has_not_started_outlives_the_runtime_that_sent_it() {
+    let (lasting, bloc) = (current_thread(), Jobs.start(0));
+    lasting.block_on(async {
+        bloc.add(job(sequential(), wait(50)));
+        wait(5).await;
+    });
+    current_thread().block_on(async { bloc.add(job(sequential(), wait(50))) });
+    lasting.block_on(bloc.drain());
+    assert_eq!(bloc.get(), 2);
+}

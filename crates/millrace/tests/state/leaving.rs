@@ -308,3 +308,20 @@ async fn a_deadline_holds_unawaited_and_waits_for_a_section_that_must_finish() {
     assert_eq!((ticket.await, clock.now()), (Outcome::Cancelled, 100));
     assert_eq!((sent.take(), outbox.get()), (vec![1, 2], vec![3]));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_drain_with_a_deadline_runs_what_offloaded_work_adds() {
+    let cubit = Cubit::new(0);
+    cubit.run(sequential(), |cubit| async move {
+        let add = move || {
+            cubit.run(sequential(), |cubit| async move {
+                cubit.emit(1);
+                Ok(())
+            })
+        };
+        drop(offload(add).await);
+        Ok(())
+    });
+    assert!(cubit.drain_within(ms(1000)).await.is_ok());
+    assert_eq!(cubit.get(), 1);
+}

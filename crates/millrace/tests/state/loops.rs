@@ -211,3 +211,16 @@ fn other_threads_writes_do_not_hide_a_loop() {
         }
     });
 }
+
+#[test]
+fn a_listener_that_answers_its_own_write_with_very_many_is_no_loop() {
+    let (failures, notifier) = (Failures::watch(), ChangeNotifier::new(0));
+    let writer = notifier.unowned();
+    let _answering = notifier.listen(move |n| match n {
+        1 => writer.update(|n| *n += 1),
+        2 => (0..1_050_000).for_each(|_| writer.update(|n| *n += 1)),
+        _ => {}
+    });
+    notifier.update(|n| *n += 1);
+    assert_eq!((notifier.get(), failures.kinds()), (1_050_002, vec![]));
+}

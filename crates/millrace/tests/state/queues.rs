@@ -321,3 +321,86 @@ async fn a_view_that_nobody_uses_leaves_nothing_behind() {
         0
     );
 }
+
+fn nap(millis: u64) -> impl Future<Output = HandlerResult> {
+    wait(millis).map(Ok)
+}
+
+/// Three run in the lane "downloads", and the five behind them fill the queue.
+async fn with_a_full_queue() -> Cubit<u8> {
+    let cubit = Cubit::new(0).queue_capacity(5);
+    for _ in 0..8 {
+        cubit.run(concurrent().limit(3).lane("downloads"), |_| nap(9000));
+        wait(1).await;
+    }
+    cubit
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_full_queue_takes_more_prompt_events_at_once_than_its_capacity() {
+    let cubit = with_a_full_queue().await;
+    let pauses = Vec::from_iter((0..8).map(|_| cubit.run(concurrent(), |_| nap(1))));
+    assert_eq!(join_all(pauses).await, vec![Done; 8]);
+    cubit.close().await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_event_that_empties_its_lane_does_not_wait_for_room() {
+    let (cubit, clock) = (with_a_full_queue().await, Clock::start());
+    let cancel = cubit.run_when_room(restartable().lane("downloads"), |_| nap(1));
+    assert_eq!((cancel.await.await, clock.now()), (Done, 1));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_full_queue_lets_a_debounced_event_replace_the_one_before() {
+    let cubit = Cubit::new(0).queue_capacity(1);
+    for n in 1..=3 {
+        cubit.run(sequential().debounce(ms(100)), move |cubit| async move {
+            cubit.emit(n);
+            Ok(())
+        });
+        wait(10).await;
+    }
+    wait(100).await;
+    assert_eq!(cubit.get(), 3);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_lane_has_room_as_soon_as_an_event_that_empties_it_is_sent() {
+    let of_two = || sequential().lane(0).capacity(1, Overflow::RefuseNewest);
+    let emptying = restartable().lane(0);
+    let jobs = [(0, of_two()), (0, of_two()), (1, emptying), (1, of_two())];
+    let ends = endings(jobs.map(|(at, with)| (at, 10, with))).await;
+    assert_eq!(ends[2..], [(11, Done), (21, Done)]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_event_that_waits_for_a_shared_limit_is_replaced_and_passes_its_turn_on() {
+    let limit = SharedLimit::new(1);
+    let other = || concurrent().lane("other").share(&limit);
+    let latest = || Transformer::custom(|_| Admission::ReplaceQueued).share(&limit);
+    let jobs = [other(), latest(), other(), latest()].into_iter().zip(0..);
+    let ends = endings(jobs.map(|(with, at)| (at, 10, with))).await;
+    assert_eq!(ends, [(10, Done), (3, Dropped), (30, Done), (20, Done)]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_reaction_that_asks_for_the_load_each_time_runs_once_for_each_change() {
+    let cubit = Cubit::new(0);
+    let watched = cubit.clone();
+    let (running, _reaction) = runs(move || watched.work_load().get().running);
+    cubit.run(sequential(), |_| nap(10));
+    wait(20).await;
+    assert_eq!(running.take(), [0, 1, 0]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_paced_view_ends_on_the_last_of_a_burst_and_can_be_closed_alone() {
+    let (failures, cubit) = (Failures::watch(), Cubit::new(0));
+    let (open, closed) = (cubit.throttled(ms(100)), cubit.debounced(ms(100)));
+    closed.close().await;
+    (1..=2 * millrace::QUEUE_CAPACITY).for_each(|n| cubit.emit(n));
+    wait(200).await;
+    assert_eq!((open.get(), closed.get()), (cubit.get(), 0));
+    assert_eq!(failures.kinds(), []);
+}

@@ -248,3 +248,32 @@ fn listeners_see_each_state_exactly_whatever_is_done_to_collections_inside_a_cal
         drop(kept);
     }
 }
+
+#[test]
+fn a_batch_that_puts_a_collection_or_a_struct_back_wakes_no_reader_of_the_whole() {
+    #[derive(Clone, Debug, PartialEq, Observable)]
+    struct Point {
+        x: i32,
+    }
+    let (list, map) = (ObservableList::new([1]), ObservableMap::new([(1, 1)]));
+    let point = ObservableStruct::new(Point { x: 0 });
+    let read = (list.clone(), map.clone(), point.clone());
+    let (seen, _reaction) = runs(move || drop((read.0.get(), read.1.get(), read.2.get())));
+    batch(|| {
+        list.push(2);
+        list.pop();
+        map.insert(1, 2);
+        map.insert(1, 1);
+        point.x.set(1);
+        point.x.set(0);
+    });
+    assert_eq!(seen.take().len(), 1);
+}
+
+#[test]
+fn a_reaction_does_not_fire_for_a_first_value_that_is_unequal_to_itself() {
+    let fired = Log::new();
+    let sink = fired.clone();
+    let _reaction = reaction(|| f64::NAN, move |_| sink.push(()));
+    assert_eq!(fired.take(), []);
+}

@@ -244,10 +244,7 @@ async fn a_panic_in_a_lanes_key_fails_only_its_own_event() {
             matches!(unlucky, Outcome::Failed(_)),
             "{unlucky:?} under {method:?}"
         );
-        assert_mentions(
-            &logged.take(),
-            &["lane's key", "on purpose"],
-        );
+        assert_mentions(&logged.take(), &["lane's key", "on purpose"]);
         trap.set(Method::Drop, || panic!("on purpose"));
         let outcomes = futures::future::join_all([plain, earlier, other, later]).await;
         assert_eq!(
