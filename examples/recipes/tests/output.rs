@@ -81,3 +81,18 @@ fn report_prints_the_recording_that_its_test_replays() {
     let lines = Vec::from_iter(include_str!("report.jsonl").lines());
     assert_prints(env!("CARGO_BIN_EXE_report"), &lines);
 }
+
+#[test]
+fn downloads_draws_its_progress_at_a_slower_pace() {
+    let lines = [
+        r#"100ms: {"a": 10}"#,
+        r#"850ms: {"a": 30, "c": 80, "d": 50}"#,
+        r#"1.33s: {"a": 30, "c": 100, "d": 100}"#,
+    ];
+    assert_prints(env!("CARGO_BIN_EXE_downloads"), &lines);
+}
+
+#[test]
+fn pages_loads_every_page_before_it_closes() {
+    assert_prints(env!("CARGO_BIN_EXE_pages"), &["[1, 2, 3]"]);
+}
