@@ -3,8 +3,8 @@
 //! Every source counts its writes, and passes each on to later sources: from a listener, or through
 //! a lane. So the model is arithmetic, and each listener must hear 1, 2, 3 and so on.
 //!
-//! `MILLRACE_STRESS_SECONDS=600 cargo test -p millrace --release network` is the long mode, and
-//! `MILLRACE_STRESS_SEED` says where it starts.
+//! `MILLRACE_STRESS_SECONDS=600 cargo test -p millrace --release --test state network` is the long
+//! mode, and `MILLRACE_STRESS_SEED` says where it starts.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
