@@ -88,6 +88,10 @@ impl<S: State> Inner<S> {
         self.roster.take().unwrap_or_default()
     }
 
+    pub(super) fn is_delivered_by_another(&self) -> bool {
+        self.deliverer != NOBODY && self.deliverer != thread_token()
+    }
+
     /// Queues what the write that the agenda has noted gave rise to.
     #[inline]
     pub(super) fn push_notice(&mut self, what: What<S>) {

@@ -8,7 +8,7 @@ use super::{Inner, StateCell};
 use crate::agenda::{self, Hold};
 use crate::held::{Held, State};
 use crate::observer;
-use crate::sync::{Guard, NOBODY};
+use crate::sync::{Guard, NOBODY, spin};
 use crate::tracking::untracked;
 
 /// What a collection says of an edit.
@@ -146,7 +146,12 @@ impl<S: State> StateCell<S> {
             self.shared.schedule_delivery(&mut inner);
         }
         inner.can_replay = is_heard;
+        let has_collided = inner.notices.len() == 1 && inner.is_delivered_by_another();
         self.call_hooks(inner);
+        if has_collided {
+            // The listeners are keeping up, and do so far faster with the cell left to one core.
+            spin().next();
+        }
         info.discard("a state's destructor", (old, note, replay));
     }
 

@@ -7,8 +7,11 @@ use slab::Slab;
 const PAGE: usize = 256;
 
 pub(super) struct Paged<T> {
-    pages: Vec<Slab<T>>,
-    /// The pages that have room.
+    /// Most sources never need another.
+    first: Slab<T>,
+    /// Boxed, so that a freed page leaves only a word behind.
+    later: Vec<Option<Box<Slab<T>>>>,
+    /// Those of them that have room.
     open: Vec<u32>,
     len: usize,
 }
@@ -16,7 +19,8 @@ pub(super) struct Paged<T> {
 impl<T> Paged<T> {
     pub(super) const fn new() -> Self {
         Self {
-            pages: Vec::new(),
+            first: Slab::new(),
+            later: Vec::new(),
             open: Vec::new(),
             len: 0,
         }
@@ -34,47 +38,62 @@ impl<T> Paged<T> {
 
     #[inline(always)]
     pub(super) fn insert_with(&mut self, make: impl FnOnce(u32) -> T) -> u32 {
-        if self.open.is_empty() {
-            self.open.push(self.pages.len() as u32);
-            self.pages.push(Slab::new());
-        }
-        let number = self.open[self.open.len() - 1] as usize;
-        let page = &mut self.pages[number];
-        if number > 0 && page.capacity() == 0 {
-            page.reserve_exact(PAGE);
-        }
-        let id = (number * PAGE + page.vacant_key()) as u32;
+        self.len += 1;
+        let (start, page) = match self.first.len() < PAGE {
+            true => (0, &mut self.first),
+            false => self.later_page_to_fill(),
+        };
+        let id = (start + page.vacant_key()) as u32;
         page.insert(make(id));
-        if page.len() == PAGE {
+        id
+    }
+
+    /// A page with room for one more, which it is about to get, and its first id.
+    fn later_page_to_fill(&mut self) -> (usize, &mut Slab<T>) {
+        if self.open.is_empty() {
+            self.open.push(self.later.len() as u32);
+            self.later.push(None);
+        }
+        let index = self.open[self.open.len() - 1] as usize;
+        let page = self.later[index].get_or_insert_with(|| Box::new(Slab::with_capacity(PAGE)));
+        if page.len() + 1 == PAGE {
             self.open.pop();
         }
-        self.len += 1;
-        id
+        ((index + 1) * PAGE, page)
     }
 
     #[inline(always)]
     pub(super) fn remove(&mut self, id: u32) -> T {
-        let number = id as usize / PAGE;
-        let page = &mut self.pages[number];
-        if page.len() == PAGE {
-            self.open.push(number as u32);
-        }
-        let item = page.remove(id as usize % PAGE);
-        if number > 0 && page.is_empty() {
-            *page = Slab::new();
-        }
         self.len -= 1;
+        match (id as usize / PAGE).checked_sub(1) {
+            None => self.first.remove(id as usize),
+            Some(index) => self.remove_from_later(index, id as usize % PAGE),
+        }
+    }
+
+    fn remove_from_later(&mut self, index: usize, key: usize) -> T {
+        let page = self.later[index].as_mut().expect("it has the item");
+        if page.len() == PAGE {
+            self.open.push(index as u32);
+        }
+        let item = page.remove(key);
+        self.later[index].take_if(|page| page.is_empty());
         item
     }
 
     #[inline(always)]
     pub(super) fn get(&self, id: u32) -> Option<&T> {
-        self.pages.get(id as usize / PAGE)?.get(id as usize % PAGE)
+        match (id as usize / PAGE).checked_sub(1) {
+            None => self.first.get(id as usize),
+            Some(index) => self.later.get(index)?.as_ref()?.get(id as usize % PAGE),
+        }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
-        self.pages.iter().enumerate().flat_map(|(number, page)| {
-            (page.iter()).map(move |(index, item)| ((number * PAGE + index) as u32, item))
+        let later = (1..).zip(&self.later);
+        let later = later.filter_map(|(number, page)| Some((number, page.as_deref()?)));
+        ([(0, &self.first)].into_iter().chain(later)).flat_map(|(number, page)| {
+            (page.iter()).map(move |(key, item)| ((number * PAGE + key) as u32, item))
         })
     }
 }
@@ -84,13 +103,17 @@ impl<T> Index<u32> for Paged<T> {
 
     #[inline(always)]
     fn index(&self, id: u32) -> &T {
-        &self.pages[id as usize / PAGE][id as usize % PAGE]
+        self.get(id).expect("it has the item")
     }
 }
 
 impl<T> IndexMut<u32> for Paged<T> {
     #[inline(always)]
     fn index_mut(&mut self, id: u32) -> &mut T {
-        &mut self.pages[id as usize / PAGE][id as usize % PAGE]
+        let page = match (id as usize / PAGE).checked_sub(1) {
+            None => &mut self.first,
+            Some(index) => self.later[index].as_mut().expect("it has the item"),
+        };
+        &mut page[id as usize % PAGE]
     }
 }
