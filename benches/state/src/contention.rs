@@ -52,5 +52,10 @@ pub fn run(suite: &mut Suite) {
             listener(n);
         }
     });
-    suite.compare("four threads writing one cubit", 2.0, ROUNDS, vec![ours, mutex]);
+    suite.compare(
+        "four threads writing one cubit",
+        2.0,
+        ROUNDS,
+        vec![ours, mutex],
+    );
 }

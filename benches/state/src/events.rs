@@ -77,7 +77,12 @@ pub fn run(suite: &mut Suite) {
             ours(runtime, |_| sequential().lane("saves"), Pace::Burst),
             hand_written(runtime),
         ];
-        suite.compare(&format!("sequential events with a lane key, {name}"), 1.0, ROUNDS, sides);
+        suite.compare(
+            &format!("sequential events with a lane key, {name}"),
+            1.0,
+            ROUNDS,
+            sides,
+        );
     }
     let sides = vec![
         ours(single, |_| concurrent(), Pace::Burst),

@@ -34,13 +34,17 @@ impl Bloc for Busy {
     }
 }
 
-/// `handled` gives how far the burst has got.
+/// The worst of several timers. One alone catches the end of a turn or just misses it, by chance,
+/// on either side. `handled` gives how far the burst has got.
 async fn lateness(handled: impl Fn() -> u64) -> Duration {
-    let start = Instant::now();
-    tokio::time::sleep(NAP).await;
-    let late = start.elapsed() - NAP;
-    assert!(handled() > 0);
-    late
+    let mut worst = Duration::ZERO;
+    for _ in 0..8 {
+        let start = Instant::now();
+        tokio::time::sleep(NAP).await;
+        worst = worst.max(start.elapsed() - NAP);
+    }
+    assert!((1..BURST).contains(&handled()));
+    worst
 }
 
 fn ours(transformer: Transformer) -> Contender<'static> {
@@ -73,7 +77,10 @@ fn hand_written() -> Contender<'static> {
 }
 
 pub fn run(suite: &mut Suite) {
-    for (how, with) in [("", sequential()), (" with a lane key", sequential().lane(0))] {
+    for (how, with) in [
+        ("", sequential()),
+        (" with a lane key", sequential().lane(0)),
+    ] {
         let case = format!("lateness of a timer in a burst of events{how}");
         suite.compare(&case, 2.0, crate::ROUNDS, vec![ours(with), hand_written()]);
     }

@@ -44,7 +44,12 @@ pub fn run(suite: &mut Suite) {
         // Each thread makes its own.
         || (1..=5000).for_each(our_diamond())
     };
-    suite.compare("two threads on unrelated graphs", 1.2, ROUNDS, two_threads(5000, changes));
+    suite.compare(
+        "two threads on unrelated graphs",
+        1.2,
+        ROUNDS,
+        two_threads(5000, changes),
+    );
 }
 
 fn burst(

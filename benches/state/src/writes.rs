@@ -13,7 +13,12 @@ use crate::{ROUNDS, current_thread};
 
 pub fn run(suite: &mut Suite) {
     suite.compare("emit to 1 listener", 0.8, ROUNDS, emits(1, 20_000));
-    suite.compare("emit to 1 listener, from an app's crate", 0.8, ROUNDS, from_an_app(|n| n));
+    suite.compare(
+        "emit to 1 listener, from an app's crate",
+        0.8,
+        ROUNDS,
+        from_an_app(|n| n),
+    );
     // No limit: a state of the app's own type is shared, so that its code never runs under a lock.
     let case = "emit to 1 listener, of a struct";
     if suite.wants(case) {
@@ -66,7 +71,10 @@ fn from_an_app<S: app::Numbered>(state: fn(u64) -> S) -> Vec<Contender<'static>>
             assert_eq!(last.swap(0, Relaxed), EMITS);
         })
     };
-    vec![side("millrace", S::ours()), side("rok-ui-bloc", S::theirs())]
+    vec![
+        side("millrace", S::ours()),
+        side("rok-ui-bloc", S::theirs()),
+    ]
 }
 
 /// Both stores have one subscriber. The peer's runs on a task, so it gets the faster runtime.

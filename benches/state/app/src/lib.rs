@@ -37,10 +37,16 @@ macro_rules! numbered {
             }
 
             fn theirs() -> Emitting<Self> {
-                let (emitter, last) = (rok_ui_bloc::Emitter::new($first), Arc::new(AtomicU64::new(0)));
+                let (emitter, last) = (
+                    rok_ui_bloc::Emitter::new($first),
+                    Arc::new(AtomicU64::new(0)),
+                );
                 let sink = last.clone();
                 let kept = emitter.subscribe(move |state| sink.store($number(state), Relaxed));
-                (Box::new(move |state| _ = (emitter.emit(state), &kept)), last)
+                (
+                    Box::new(move |state| _ = (emitter.emit(state), &kept)),
+                    last,
+                )
             }
         }
     };
