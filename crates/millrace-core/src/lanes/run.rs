@@ -90,7 +90,13 @@ pub trait Run: Writable {
     {
         let (lanes, site) = (Lanes::of(self.cell(), Calls), Location::caller());
         let call = Call::of(self, site, work);
-        async move { lanes.send_when_room(call, transformer, site).await }
+        #[expect(
+            clippy::async_yields_async,
+            reason = "the ticket is for the caller to await"
+        )]
+        async move {
+            lanes.send_when_room(call, transformer, site).await
+        }
     }
 
     /// A source of how much work is running and waiting, in all lanes together. It is brought up to

@@ -220,9 +220,10 @@ fn a_listener_may_wait_for_another_threads_write_at_every_state() {
     scope(|threads| {
         let cubit = &cubit;
         threads.spawn(move || {
-            asked
-                .iter()
-                .for_each(|n| reply.send(cubit.emit(n + 1)).unwrap())
+            asked.iter().for_each(|n| {
+                cubit.emit(n + 1);
+                reply.send(()).unwrap();
+            })
         });
         cubit.emit(1);
         drop(asking);

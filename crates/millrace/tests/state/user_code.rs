@@ -206,7 +206,8 @@ fn a_copy_that_panics_before_an_edit_in_place_publishes_nothing() {
 #[test]
 fn a_destructor_that_panics_or_reads_does_not_upset_a_collections_change() {
     let _quiet = Failures::watch();
-    let changes: [fn(&ObservableMap<u8, Probe>, &Trap); 4] = [
+    type Change = fn(&ObservableMap<u8, Probe>, &Trap);
+    let changes: [Change; 4] = [
         |map, _| map.clear(),
         |map, _| map.update(|entries| entries.get_mut(&0).unwrap().0 = 1),
         |map, trap| map.insert(0, trap.probe(1)),
