@@ -15,9 +15,9 @@ const WRITES: u64 = 50_000;
 type Listener = Box<dyn FnMut(&u64) + Send>;
 
 /// Times the threads from the start of the first to the end of the last.
-fn side<Write: Fn() + Sync>(name: &'static str, make: fn(Listener) -> Write) -> Contender<'static>
+fn side<Write>(name: &'static str, make: fn(Listener) -> Write) -> Contender<'static>
 where
-    Write: 'static,
+    Write: Fn() + Sync + 'static,
 {
     Contender::self_timed(name, (THREADS * WRITES) as usize, move || {
         let (heard, start) = (Arc::new(AtomicU64::new(0)), Barrier::new(THREADS as usize));
